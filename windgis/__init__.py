@@ -1,0 +1,1 @@
+"""Decide where wind farms should go."""

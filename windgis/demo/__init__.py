@@ -1,0 +1,1 @@
+"""The packaged Greek study and its simulated weather."""

@@ -1,0 +1,1 @@
+"""Cash flows and what follows from them: NPV, IRR, LCOE, payback."""

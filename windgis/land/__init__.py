@@ -1,0 +1,1 @@
+"""Regions, exclusions, zones, distances, and interpolation of points to a grid."""

@@ -1,0 +1,1 @@
+"""The values that pass between stages. Imports nothing else of windgis."""

@@ -1,0 +1,124 @@
+"""The panel: capacity factors, time × site."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from windgis.model.arrays import BoolArray, FloatArray, IntArray
+
+T = TypeVar("T")
+
+# Small enough that a float64 copy of a block is cheap, large enough for matrix products to run at full speed.
+BLOCK_VALUES = 4_000_000
+
+
+class Store(Protocol):
+    """Values that are too large for memory, or that other machines work on."""
+
+    token: str
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def columns(self, sites: IntArray) -> FloatArray: ...
+
+    def map(self, function: Callable[..., T], *arguments: Any) -> list[T]: ...
+
+
+def _no_gaps() -> IntArray:
+    return np.empty((2, 0), dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Capacity factors with no NaN: float32 in a study, float32 or float64 from the Python API.
+
+    `times` are the starts of the steps, in order; steps that no site has are absent, so they may jump by more
+    than `step`. `filled` holds the step and site indices (2 × n) of gaps that were filled with estimates.
+    Code that must work at any size reads the values through `map` and `columns` alone.
+    """
+
+    values: FloatArray | Store
+    times: pd.DatetimeIndex
+    step: pd.Timedelta
+    filled: IntArray = field(default_factory=_no_gaps)
+
+    @classmethod
+    def of(cls, values: FloatArray, times: pd.DatetimeIndex | None = None) -> "Panel":
+        """A panel in memory. Without times, the rows count as consecutive days."""
+        if times is None:
+            times = pd.date_range("2000-01-01", periods=len(values), freq="D", unit="s")
+        step = pd.Timedelta(pd.Series(times).diff().median()) if len(times) > 1 else pd.Timedelta(days=1)
+        return cls(values, times, step)
+
+    @property
+    def n_steps(self) -> int:
+        return self.values.shape[0]
+
+    @property
+    def n_sites(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def in_memory(self) -> bool:
+        return isinstance(self.values, np.ndarray)
+
+    @cached_property
+    def token(self) -> str:
+        """Stands for the values in cache keys."""
+        if not isinstance(self.values, np.ndarray):
+            return self.values.token
+        digest = hashlib.sha256(repr(self.values.shape).encode())
+        self.map(lambda block, _: digest.update(np.ascontiguousarray(block).data))
+        return digest.hexdigest()
+
+    def map(self, function: Callable[..., T], *arguments: Any) -> list[T]:
+        """One pass: `function(block, sites, *arguments)` for each block of sites, in order, where the data is.
+
+        `block` is all steps × the sites of the slice `sites`, and must not be changed. The function may run in
+        another process, so it should be a module-level one with no side effect and a small result.
+        """
+        if not isinstance(self.values, np.ndarray):
+            return self.values.map(function, *arguments)
+        width = max(1, BLOCK_VALUES // max(1, self.n_steps))
+        blocks = (slice(start, min(start + width, self.n_sites)) for start in range(0, self.n_sites, width))
+        return [function(self.values[:, sites], sites, *arguments) for sites in blocks]
+
+    def columns(self, sites: IntArray) -> FloatArray:
+        """The series of these sites, time × site, in memory. Ask for many at once: a call may cost a pass."""
+        return self.values[:, sites] if isinstance(self.values, np.ndarray) else self.values.columns(sites)
+
+    def select(self, sites: IntArray) -> "Panel":
+        """A panel of these sites, in memory."""
+        position = np.full(self.n_sites, -1)
+        position[sites] = np.arange(len(sites))
+        filled = np.stack([self.filled[0], position[self.filled[1]]])
+        return Panel(self.columns(sites), self.times, self.step, filled[:, filled[1] >= 0])
+
+    def output(self, weights: FloatArray) -> FloatArray:
+        """A portfolio's series in float64; for weights of site × portfolio, time × portfolio."""
+        held = np.flatnonzero(weights.reshape(self.n_sites, -1).any(axis=1))
+        if len(held) * self.n_steps <= BLOCK_VALUES:
+            return self.columns(held).astype(np.float64) @ weights[held]
+        return np.sum(self.map(_weighted_sum, weights), axis=0)
+
+    def measured(self, sites: slice) -> BoolArray:
+        """Time × site for a slice of sites: false where a value was filled."""
+        return measured_mask(self.filled, self.n_steps, sites)
+
+
+def measured_mask(filled: IntArray, n_steps: int, sites: slice) -> BoolArray:
+    """`Panel.measured` for code inside `Panel.map`, which is handed `filled` and not the panel."""
+    mask = np.ones((n_steps, sites.stop - sites.start), dtype=bool)
+    inside = (filled[1] >= sites.start) & (filled[1] < sites.stop)
+    mask[filled[0, inside], filled[1, inside] - sites.start] = False
+    return mask
+
+
+def _weighted_sum(block: FloatArray, sites: slice, weights: FloatArray) -> FloatArray:
+    return block.astype(np.float64) @ weights[sites]

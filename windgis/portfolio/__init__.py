@@ -1,0 +1,1 @@
+"""The efficient frontier, other objectives, constraints and out-of-sample tests."""

@@ -1,0 +1,1 @@
+"""Weather to capacity factors: wind profiles, power curves, Weibull laws, PV and CSP."""

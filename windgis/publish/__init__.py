@@ -1,0 +1,1 @@
+"""Writers: GeoTIFFs, styles, GeoPackage, tables, charts, the map, the report, the QGIS project."""

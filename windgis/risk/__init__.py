@@ -1,0 +1,1 @@
+"""Statistics, the factor model and spatial reliability."""

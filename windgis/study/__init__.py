@@ -1,0 +1,1 @@
+"""The study file, the order of stages, and the cache."""

@@ -1,0 +1,7 @@
+"""The [land] section."""
+
+from windgis.study.schema.section import Section
+
+
+class Land(Section):
+    """The [land] section."""

@@ -1,0 +1,1 @@
+"""One module per stage. Each takes the Run, computes, and adds to its results."""
