@@ -19,9 +19,7 @@ class Mark:
     box: `y` is 5 × n: low whisker, first quartile, median, third quartile, high whisker.
     """
 
-    kind: Literal[
-        "line", "dashed", "step", "points", "cloud", "bar", "barh", "stack", "histogram", "band", "box"
-    ]
+    kind: Literal["line", "dashed", "step", "points", "cloud", "bar", "barh", "stack", "histogram", "band", "box"]
     x: Values
     y: Values
     label: str = ""

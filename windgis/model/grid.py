@@ -89,9 +89,7 @@ class Grid:
         top, left = int(rows.min()), int(columns.min())
         height, width = int(rows.max()) - top + 1, int(columns.max()) - left + 1
         west, north = self.west + left * self.dx, self.north - top * self.dy
-        return Grid(self.crs, west, north, self.dx, self.dy, height, width), (
-            rows - top
-        ) * width + columns - left
+        return Grid(self.crs, west, north, self.dx, self.dy, height, width), (rows - top) * width + columns - left
 
     def _to_wgs84(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         lon, lat = pyproj.Transformer.from_crs(self.crs, WGS84, always_xy=True).transform(x, y)
@@ -106,9 +104,7 @@ def earth_centred(lon: FloatArray, lat: FloatArray) -> FloatArray:
     lam, phi = np.radians(lon), np.radians(lat)
     normal = _ELLIPSOID.a / np.sqrt(1 - _ELLIPSOID.es * np.sin(phi) ** 2)
     flat = normal * np.cos(phi)
-    return np.stack(
-        [flat * np.cos(lam), flat * np.sin(lam), normal * (1 - _ELLIPSOID.es) * np.sin(phi)], axis=-1
-    )
+    return np.stack([flat * np.cos(lam), flat * np.sin(lam), normal * (1 - _ELLIPSOID.es) * np.sin(phi)], axis=-1)
 
 
 def _area_from_equator(lat: FloatArray) -> FloatArray:

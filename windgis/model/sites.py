@@ -90,9 +90,7 @@ class Sites:
     def positions_in(self, other: "Sites") -> IntArray:
         """For each of these sites, the row of `other` with its location (and technology), or −1."""
         keys = ["location", "technology"] if "technology" in self and "technology" in other else ["location"]
-        return pd.MultiIndex.from_frame(other.table[keys]).get_indexer(
-            pd.MultiIndex.from_frame(self.table[keys])
-        )
+        return pd.MultiIndex.from_frame(other.table[keys]).get_indexer(pd.MultiIndex.from_frame(self.table[keys]))
 
     def to_raster(self, values: FloatArray) -> FloatArray:
         """One value per site (of one technology) as a float32 raster, NaN in all other cells."""

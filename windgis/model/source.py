@@ -112,9 +112,7 @@ class Converter(Protocol):
     def offset(self) -> pd.Timedelta:
         """As `Field.offset`, for the capacity factors."""
 
-    def __call__(
-        self, source: Source, steps: slice, locations: IntArray, state: Any
-    ) -> tuple[FloatArray, Any]:
+    def __call__(self, source: Source, steps: slice, locations: IntArray, state: Any) -> tuple[FloatArray, Any]:
         """Time × location in float32 (NaN where the weather is missing), and the state for the next steps.
 
         The same locations come with consecutive `steps`. `state` is None for the first, and stays None for a

@@ -30,9 +30,7 @@ def existing_path(value: Any, info: ValidationInfo) -> Path:
     path = _resolve(value, info)
     if not path.exists():
         nearby = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-        raise ValueError(
-            f"{path} does not exist.{suggestion(path.name, nearby)} Paths are relative to the study file"
-        )
+        raise ValueError(f"{path} does not exist.{suggestion(path.name, nearby)} Paths are relative to the study file")
     return path
 
 
