@@ -1,0 +1,1 @@
+"""Speed and memory against peers, each ratio measured in one run."""
