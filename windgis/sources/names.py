@@ -1,0 +1,30 @@
+"""Names as people write them: compared without regard to case, accents, spaces or punctuation."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+# Letters that Unicode does not take apart into a base and an accent.
+_PLAIN = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "đ": "d", "ð": "d", "ł": "l", "þ": "th", "ı": "i"})
+_HUMPS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z]{2})")
+
+
+def fold(name: object) -> str:
+    """`name` in lower case, with only its letters and digits, and no accents: "Høg-Jæren " is "hogjaeren"."""
+    return "".join(filter(str.isalnum, _unaccented(str(name))))
+
+
+def words(name: object) -> list[str]:
+    """The folded words and numbers of a heading: "WindSpeed_80m" is wind, speed, 80, m."""
+    return re.findall(r"[^\W\d_]+|\d+", _unaccented(_HUMPS.sub(" ", str(name))))
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """The names in quotes for a message, cut short after the first few."""
+    quoted = [f'"{name}"' if len(str(name)) <= 60 else f'"{str(name)[:57]}…"' for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def _unaccented(text: str) -> str:
+    parts = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
+    return "".join(part for part in parts if not unicodedata.combining(part))
