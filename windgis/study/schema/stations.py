@@ -1,7 +1,46 @@
 """The [stations] section."""
 
-from windgis.study.schema.section import Section
+from typing import Self
+
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from windgis.study.schema.section import InputPath, Section
 
 
 class Stations(Section):
-    """The [stations] section."""
+    """Weibull distributions of wind speed in place of a time series: a table of stations, or a wind atlas."""
+
+    source: InputPath | None = None
+    """A table or vector file with a row per station: the scale (`c`, `A` or `scale`) [m/s] and the shape (`k` or
+    `shape`). With `p_oper`, and perhaps `p_above_cutout`, they are those of the four-parameter distribution."""
+    weibull_a: InputPath | None = None
+    """In place of `source`, a raster of the scale A [m/s], as the Global Wind Atlas gives it."""
+    weibull_k: InputPath | None = None
+    """The raster of the shape k that goes with `weibull_a`."""
+    coarsen: PositiveInt = 1
+    """Join this many pixels each way into one cell, whose capacity factor is the mean of theirs."""
+    crs: str | None = None
+    """The coordinate system of the stations' positions or of the rasters, where the files do not say."""
+    turbine: str = "GE130/3200"
+    """A library name, `"epc"`, or a power-curve file."""
+    height: PositiveFloat | None = None
+    """The height at which the parameters hold [m]. Default: the table's `height` column, else hub height."""
+    hub_height: PositiveFloat | None = None
+    """Scale the speeds from `height` to this height [m]. Default: they are at hub height already."""
+    exponent: NonNegativeFloat = 0.20
+    """The power law's exponent for that scaling."""
+    cut_in: NonNegativeFloat = 3.0
+    """The speed at which a four-parameter distribution starts [m/s]: that of its fit, whatever the turbine."""
+    cut_out: PositiveFloat = 25.0
+    """The speed at which a four-parameter distribution ends [m/s]."""
+
+    @model_validator(mode="after")
+    def _one_input(self) -> Self:
+        rasters = (self.weibull_a is not None) + (self.weibull_k is not None)
+        if rasters != (2 if self.source is None else 0):
+            raise ValueError("needs either source (a table) or both weibull_a and weibull_k (rasters)")
+        if self.source is not None and self.coarsen > 1:
+            raise ValueError("has coarsen, which is for rasters. Remove it")
+        if self.cut_in >= self.cut_out:
+            raise ValueError("needs cut_in below cut_out")
+        return self
