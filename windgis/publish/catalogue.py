@@ -1,0 +1,157 @@
+"""What a study's results are called on disk, and what each file holds."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from windgis.model.arrays import FloatArray, IntArray
+from windgis.model.charts import Chart
+from windgis.model.grid import Grid
+from windgis.model.results import Layer, Results, Table, Vector
+from windgis.model.sites import TECHNOLOGY_TITLES, Sites
+
+GEOPACKAGE = "sites.gpkg"
+SIMULATED = "Simulated data: not for investment decisions."
+# Short enough for any file system, with room for a folder and a suffix.
+_LONGEST_NAME = 80
+
+Named = TypeVar("Named", Table, Chart, Vector)
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """How to read a layer's values: `Layer` without its sites."""
+
+    title: str
+    units: str
+    description: str
+    ramp: str
+    centre: float
+    classes: tuple[str, ...]
+    simulated: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values in some cells of a grid."""
+
+    grid: Grid
+    cells: IntArray
+    values: FloatArray
+
+    def filled(self) -> FloatArray:
+        """The whole grid as float32, NaN in all other cells."""
+        whole = np.full(self.grid.size, np.nan, dtype=np.float32)
+        whole[self.cells] = self.values
+        return whole.reshape(self.grid.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One thing to map: a layer's raster for one technology, or a layer over points.
+
+    `table` is the layer of the GeoPackage that has the values in the column `layer.name`, if any has.
+    """
+
+    name: str
+    chapter: str
+    group: str
+    meaning: Meaning
+    layer: Layer
+    technology: str | None
+    table: str | None
+    raster: Raster | None
+
+    @property
+    def values(self) -> FloatArray:
+        return self.raster.values if self.raster else self.layer.values
+
+    @property
+    def file(self) -> str | None:
+        return f"layers/{self.name}.tif" if self.raster else None
+
+    @property
+    def style(self) -> str:
+        return f"layers/{self.name}.qml" if self.raster else f"styles/{self.table}_{self.name}.qml"
+
+
+def entries(results: Results) -> list[Entry]:
+    """Every layer of every chapter, with a raster for each technology on a grid."""
+    layers = [(chapter, layer) for chapter in results.chapters for layer in chapter.layers if len(layer.sites)]
+    rasters_named = Counter(layer.name for _, layer in layers if layer.sites.grid)
+    parts_of: dict[int, list[tuple[str | None, slice | IntArray]]] = {}  # many layers share their sites
+    taken: dict[bool, set[str]] = {True: set(), False: set()}
+    found = []
+    for chapter, layer in layers:
+        grid = layer.sites.grid
+        if id(layer.sites) not in parts_of:
+            parts_of[id(layer.sites)] = list(_technology_rows(layer.sites))
+        parts = parts_of[id(layer.sites)]
+        for technology, rows in parts:
+            name, title = layer.name, layer.title
+            if technology and (len(parts) > 1 or rasters_named[layer.name] > 1):
+                name += "" if technology == "wind" else f"_{technology}"
+                title += ", wind" if technology == "wind" else f", {technology_title(technology)}"
+            found.append(
+                Entry(
+                    name=_unused(name, taken[grid is None]),
+                    chapter=chapter.name,
+                    group=chapter.title,
+                    meaning=_meaning(layer, title, results.simulated),
+                    layer=layer,
+                    technology=technology,
+                    table=_table_of(layer, results.sites),
+                    raster=Raster(grid, layer.sites["cell"][rows], np.asarray(layer.values)[rows]) if grid else None,
+                )
+            )
+    return found
+
+
+def safely_named(items: Iterable[Named], reserved: Iterable[str] = ()) -> list[Named]:
+    """The items, each with a name of its own that any file system accepts."""
+    taken = set(reserved)
+    return [replace(item, name=_unused(item.name, taken)) for item in items]
+
+
+def vectors(results: Results) -> list[Vector]:
+    """The vectors that hold anything, under their names in the GeoPackage."""
+    filled = (vector for chapter in results.chapters for vector in chapter.vectors if len(vector.frame))
+    return safely_named(filled, reserved=("sites", "points"))
+
+
+def technology_title(technology: str) -> str:
+    return TECHNOLOGY_TITLES.get(technology, technology)
+
+
+def _meaning(layer: Layer, title: str, simulated: bool) -> Meaning:
+    return Meaning(title, layer.units, layer.description, layer.ramp, float(layer.centre), layer.classes, simulated)
+
+
+def _technology_rows(sites: Sites) -> Iterator[tuple[str | None, slice | IntArray]]:
+    if sites.grid is None or "technology" not in sites:
+        yield None, slice(None)
+        return
+    for technology in sites.technologies:
+        rows = np.flatnonzero(sites.table["technology"] == technology)
+        # A slice shares the layer's memory, which counts with a million cells.
+        yield str(technology), slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+
+
+def _table_of(layer: Layer, sites: Sites | None) -> str | None:
+    if sites is not None and layer.sites.grid == sites.grid:
+        return "sites"
+    return None if layer.sites.grid else "points"
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    stem = re.sub(r"[^\w-]+", "_", name).strip("_-")[:_LONGEST_NAME] or "unnamed"
+    candidate, copy = stem, 1
+    while candidate.casefold() in taken:
+        copy += 1
+        candidate = f"{stem}_{copy}"
+    taken.add(candidate.casefold())
+    return candidate
