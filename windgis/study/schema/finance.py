@@ -75,7 +75,7 @@ class SolarPlant(Plant):
     Default: only in a study with no wind."""
     depreciation: Fraction = 0.10
     """The fraction of the investment that is written off each year."""
-    revenue_fee: Fraction = Field(0.0, lt=1)
+    revenue_fee: Fraction = Field(default=0.0, lt=1)
     """Fees, as a fraction of revenue."""
     farm_losses: Fraction = 0.0
     """Losses beyond those of the plant's model, as a fraction."""
@@ -118,18 +118,18 @@ class Finance(Plant):
     """The source of the defaults: an onshore wind farm in Greece, at the costs and tariff of 2019."""
     view: Literal["paper", "project", "equity"] = "paper"
     """Whose cash flow `npv` and `irr` describe: the preset's paper's, the project's before debt, or the owner's."""
-    currency: str = Field("EUR", min_length=1, max_length=12)
+    currency: str = Field(default="EUR", min_length=1, max_length=12)
     """The label on all money. Nothing is converted."""
     farm_mw: PositiveFloat = PRESET_MW
     """The size of the farm that `npv` and `energy` refer to, whatever the turbine or technology."""
-    years: int = Field(20, ge=1, le=100)
+    years: int = Field(default=20, ge=1, le=100)
     """The farm's life."""
 
     price: NonNegativeFloat = 87.85
     """The price per MWh in year 1, wherever no zone gives one. The preset's price off the mainland grid is 99.45."""
     price_growth: Growth = 0.0
     """The yearly rise in the price, as a fraction. 0 is a fixed tariff."""
-    max_subsidy: Fraction = Field(0.5, lt=1)
+    max_subsidy: Fraction = Field(default=0.5, lt=1)
     """A larger subsidy is refused. The preset's limit is that of Greek Law 3908/2011."""
 
     investment_per_mw: Investment = Field(default_factory=Investment)
@@ -140,7 +140,7 @@ class Finance(Plant):
     """The cost per km of a farm's line to the grid, where a distance is given. The default is illustrative."""
     operation_per_mw: Operation = Field(default_factory=Operation)
     """One number per year, which is split as in the preset (21,250 in all), or a table of its parts."""
-    revenue_fee: Fraction = Field(0.03, lt=1)
+    revenue_fee: Fraction = Field(default=0.03, lt=1)
     """Municipal and other fees, as a fraction of revenue."""
     inflation: Growth = 0.0
     """The yearly rise in operating and decommissioning costs, as a fraction. The price follows `price_growth`."""
@@ -158,11 +158,11 @@ class Finance(Plant):
     """The yearly return that the owner asks for."""
     loan_rate: Fraction = 0.07
     """The loan's yearly interest."""
-    loan_years: int = Field(10, ge=1, le=100)
+    loan_years: int = Field(default=10, ge=1, le=100)
     """The term of the loan, an annuity paid yearly. What is owed at the end of the farm's life is repaid then."""
-    tax_rate: Fraction = Field(0.25, lt=1)
+    tax_rate: Fraction = Field(default=0.25, lt=1)
     """The tax on profit. It is never negative."""
-    loss_carry_forward: int = Field(0, ge=0)
+    loss_carry_forward: int = Field(default=0, ge=0)
     """For how many years a loss may be set against later profit; `true` for no limit."""
     discount_rate: Growth | None = None
     """The nominal rate of the chosen view. Default: its WACC, or in the equity view the cost of equity."""

@@ -13,15 +13,15 @@ class Pv(Section):
 
     tracking: bool = False
     """Turn the modules about a level north–south axis, up to 60°, with backtracking."""
-    tilt: float | None = Field(None, ge=0, le=90)
+    tilt: float | None = Field(default=None, ge=0, le=90)
     """The tilt of fixed modules [degrees]. Default: 0.76 × latitude + 3.1, at most 40."""
-    azimuth: float | None = Field(None, ge=0, le=360)
+    azimuth: float | None = Field(default=None, ge=0, le=360)
     """Where fixed modules face [degrees clockwise from north]. Default: the equator."""
-    temperature_coefficient: float = Field(-0.0037, ge=-0.01, le=0)
+    temperature_coefficient: float = Field(default=-0.0037, ge=-0.01, le=0)
     """The change in power per kelvin of cell temperature, as a fraction."""
-    losses: float = Field(0.14, ge=0, lt=1)
+    losses: float = Field(default=0.14, ge=0, lt=1)
     """Soiling, shading, wiring, mismatch and outages, as a fraction. The inverter's own loss comes on top."""
-    dc_ac_ratio: float = Field(1.0, ge=0.5, le=3)
+    dc_ac_ratio: float = Field(default=1.0, ge=0.5, le=3)
     """MW of modules per MW of inverters. Capacity factors and costs are per MW of inverters."""
 
     @model_validator(mode="after")
@@ -34,18 +34,18 @@ class Pv(Section):
 class Csp(Section):
     """A parabolic-trough plant with thermal storage."""
 
-    solar_multiple: float = Field(2.0, ge=0.5, le=6)
+    solar_multiple: float = Field(default=2.0, ge=0.5, le=6)
     """The field's heat at 950 W/m² of direct sun, over the heat that the turbine takes at full load."""
-    storage_hours: float = Field(7.5, ge=0, le=48)
+    storage_hours: float = Field(default=7.5, ge=0, le=48)
     """The size of the store, in hours of the turbine's full load."""
-    min_load: float = Field(0.2, ge=0, le=1)
+    min_load: float = Field(default=0.2, ge=0, le=1)
     """The least heat that the turbine runs on, as a fraction of full load."""
 
 
 class Solar(Series):
     """Solar radiation, on a grid or per site. Its grid and step may differ from the wind's."""
 
-    technologies: tuple[Literal["pv", "csp"], ...] = Field(("pv",), min_length=1)
+    technologies: tuple[Literal["pv", "csp"], ...] = Field(default=("pv",), min_length=1)
     """The plants that each place may hold."""
     pv: Pv = Field(default_factory=Pv)
     """The table [solar.pv]."""
