@@ -19,7 +19,7 @@ _CONTROLS = frozenset(map(chr, range(32))) - frozenset("\t\n\r\f\x1a")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """A file's text, with "\\n" line ends and no byte-order mark. A byte-order mark overrules `encoding`."""
+    """A file's text, with "\\n" line ends and no byte-order mark. `encoding` is for text that is not Unicode."""
     return decode(read_bytes(path), Path(path).name, encoding)
 
 
@@ -34,7 +34,7 @@ def read_bytes(path: Path, size: int = -1) -> bytes:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """As `read_text`, for the bytes of a file called `name`."""
-    declared = _unicode_form(data) or encoding
+    declared = _unicode_form(data) or (encoding if encoding and not _is_accented_utf8(data) else None)
     try:
         text = data.decode(declared or "utf-8")
     except LookupError as error:
@@ -64,6 +64,14 @@ def _unicode_form(data: bytes) -> str | None:
     if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_accented_utf8(data: bytes) -> bool:
+    """Text in a code page is hardly ever valid UTF-8, so one `encoding` can serve a study's mix of files."""
+    try:
+        return not data.decode("utf-8").isascii()
+    except UnicodeDecodeError:
+        return False
 
 
 def _refuse_binary(sample: str, name: str) -> None:

@@ -1,0 +1,194 @@
+"""Tables as people save them: CSV, TSV and xlsx, with any separator, decimal mark, titles, units row or totals."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from windgis.model.arrays import FloatArray
+from windgis.model.errors import InputError, suggestion
+from windgis.sources.names import fold, listing
+from windgis.sources.tabular.body import body_rows, parse_body
+from windgis.sources.tabular.headings import bare
+from windgis.sources.tabular.layout import find_layout
+from windgis.sources.tabular.numerals import (
+    MISSING_NUMBERS,
+    TwoReadingsError,
+    evident_decimal,
+    is_number,
+    parse_number,
+)
+from windgis.sources.tabular.records import SAMPLE_ROWS, split_records
+from windgis.sources.tabular.workbooks import read_sheets
+from windgis.sources.text import decode, read_bytes
+
+_OTHER_KINDS = {
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    rb"%PDF": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]": "an image or a raster",
+    rb"CDF[\x01\x02\x05]|\x89HDF|GRIB": "a NetCDF, HDF5 or GRIB file",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"(\xef\xbb\xbf)?\s*<[!?a-zA-Z][^>]*>\s*<": "a web page or XML, as a failed download leaves",
+    rb'(\xef\xbb\xbf)?[\s\[]*\{\s*"': "JSON",
+    rb"version https://git-lfs": "a Git LFS pointer, without the data",
+}
+_CELLS_SEEN = 20_000
+
+
+def read_table(
+    path: Path,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    missing: Sequence[str] = (),
+    fits: Callable[[pd.DataFrame], bool] | None = None,
+    typed: bool = False,
+) -> pd.DataFrame:
+    """A table's cells as text (NaN where blank), indexed by line number. `numbers` reads a column's values.
+
+    A row of units joins the headings, as in "speed [m/s]". Of several sheets, the one that `fits` is read.
+    With `typed`, columns of plain decimal numbers come as floats, which is many times faster for a large table.
+    """
+    path = Path(path)
+    start = read_bytes(path, 1024)
+    for pattern, kind in _OTHER_KINDS.items():
+        if re.match(pattern, start):
+            raise InputError(f"{path.name} is {kind}, not a table that windgis reads. Give a CSV or xlsx file.")
+    if not start.startswith(b"PK\x03\x04"):
+        return _parse(decode(read_bytes(path), path.name, encoding), path.name, None, decimal, missing, typed)
+    sheets = read_sheets(path, sheet)
+    if len(sheets) < 2:
+        return _parse(next(iter(sheets.values()), ""), path.name, ",", decimal, missing, typed)
+    frames = {}
+    for title, text in sheets.items():
+        with suppress(_NoRowsError):
+            frames[title] = _parse(text, f"{path.name}, sheet {title}", ",", decimal, missing, typed)
+    fitting = [title for title, frame in frames.items() if (fits or _has_numbers)(frame)] or list(frames)
+    if len(fitting) != 1:
+        raise InputError(
+            f"{path.name} has several sheets: {listing(fitting or sheets)}. Save the one you mean as a file of its "
+            f'own or, for a series, set sheet = "{next(iter(fitting or sheets))}".'
+        )
+    return frames[fitting[0]]
+
+
+def numbers(column: pd.Series) -> FloatArray:
+    """A column of `read_table` as floats, NaN where missing. A cell that is no number is an error."""
+    if pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        codes, unique = pd.factorize(column)
+        cells = [str(cell) for cell in unique]
+        decimal = evident_decimal(cells[:_CELLS_SEEN]) or column.attrs.get("decimal", ".")
+        parsed = np.full(len(cells) + 1, np.nan)
+        for i, cell in enumerate(cells):
+            try:
+                parsed[i] = parse_number(cell, decimal)
+            except ValueError as error:
+                raise _unreadable(column, int(np.argmax(codes == i)), error) from None
+        values = parsed[codes]
+    marks = [parse_number(mark, ".") for mark in column.attrs.get("missing", ()) if is_number(mark)]
+    values[np.isin(values, [*MISSING_NUMBERS, *marks])] = np.nan
+    return values
+
+
+def find_column(frame: pd.DataFrame, *names: str) -> str | None:
+    """The heading that matches the first of `names` to match any, whatever its case, accents, spacing or unit."""
+    for name in names:
+        for spelling in (str, fold, bare):
+            found = [
+                heading
+                for heading in frame.columns
+                if spelling(str(heading)) == (name if spelling is str else fold(name))
+            ]
+            twins = [heading for heading in frame.columns if found and str(heading).startswith(f"{found[0]} ‹")]
+            if any(not frame[other].equals(frame[found[0]]) for other in found[1:] + twins):
+                raise InputError(
+                    f'{table_name(frame)} has several columns for "{name}": {listing(dict.fromkeys(found + twins))}. '
+                    "Rename all but one."
+                )
+            if found:
+                return found[0]
+    return None
+
+
+def require_column(frame: pd.DataFrame, name: str, key: str) -> str:
+    """As `find_column`, for a name that the user gave under `key`."""
+    found = find_column(frame, name)
+    if found is None:
+        headings = [str(heading) for heading in frame.columns]
+        raise InputError(
+            f'{table_name(frame)} has no column "{name}", which {key} names.{suggestion(name, headings)} '
+            f"Its columns are {listing(headings, 20)}."
+        )
+    return found
+
+
+def table_name(table: pd.DataFrame | pd.Series) -> str:
+    return table.attrs.get("file", "The table")
+
+
+def cell_place(column: pd.Series, position: int) -> str:
+    """The file, line, column and text of a cell, to open a message with."""
+    value = column.iloc[position]
+    text = f"{value:g}" if isinstance(value, float) else str(value)
+    row = f"{'line' if 'decimal' in column.attrs else 'row'} {column.index[position]}"
+    return f'{table_name(column)}, {row}, column "{column.name}": {listing(["" if pd.isna(value) else text])}'
+
+
+class _NoRowsError(InputError):
+    """A table without data."""
+
+
+def _parse(
+    text: str, name: str, separator: str | None, decimal: str | None, missing: Sequence[str], typed: bool
+) -> pd.DataFrame:
+    if "\x00" in text:
+        raise InputError(f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}, is damaged. Copy it again.")
+    records = split_records(text, name, separator)
+    sample = [records.cells(i) for i in range(min(SAMPLE_ROWS, len(records.rows)))]
+    if not any(map(any, sample)):
+        raise _NoRowsError(f"{name} is empty. Export or copy it again.")
+    layout = find_layout(sample)
+    rows = body_rows(records, layout, name)
+    if not rows:
+        raise _NoRowsError(f"{name} has no rows of data. Export or copy it again.")
+    width = len(layout.headings)
+    seen = [(records.cells(i) + [""] * width)[:width] for i in rows[:: max(1, len(rows) * width // _CELLS_SEEN)]]
+    marks = [evident_decimal(cells) for cells in zip(*seen, strict=True)]
+    evident = set(filter(None, marks))
+    # Where commas separate the fields, a point is the decimal mark unless the table shows otherwise.
+    usual = (
+        evident.pop() if len(evident) == 1 else "." if not evident and _points_only(records.separator, seen) else None
+    )
+    numeric = [j for j, mark in enumerate(marks) if typed and usual and mark == usual]
+    frame = parse_body(records, rows, width, numeric, usual if usual and usual != records.separator else ".")
+    frame = frame.set_axis(layout.headings, axis=1)
+    if missing:
+        frame = frame.mask(frame.isin([mark.strip() for mark in missing]))
+    unused = [h for j, h in enumerate(layout.headings) if h == f"column {j + 1}" and frame[h].isna().all()]
+    frame = frame.drop(columns=unused)
+    frame.attrs = {"file": name, "decimal": decimal or usual, "missing": tuple(missing), "titles": layout.titles}
+    return frame
+
+
+def _points_only(separator: str, rows: list[list[str]]) -> bool:
+    return separator == "," and not any("," in cell and is_number(cell) for row in rows for cell in row)
+
+
+def _has_numbers(frame: pd.DataFrame) -> bool:
+    return frame.shape[1] > 1 and any(is_number(str(cell)) for cell in frame.head(20).to_numpy().ravel())
+
+
+def _unreadable(column: pd.Series, position: int, error: ValueError) -> InputError:
+    place, cell = cell_place(column, position), str(column.iloc[position])
+    if isinstance(error, TwoReadingsError):
+        return InputError(
+            f"{place} may be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, and no other number shows which. "
+            'Set decimal = "." or ",", or save the file with decimal points and no marks between thousands.'
+        )
+    return InputError(f"{place} is not a number. Mend it, or leave the cell empty.")
