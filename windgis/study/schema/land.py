@@ -67,10 +67,14 @@ class Rule(Features):
     band: PositiveInt | None = None
     """Raster: the band to read, where the file has several."""
 
+    @property
+    def tests(self) -> list[str]:
+        """The keys that are set among those that test pixels."""
+        return [key for key in ("classes", "above", "below", "slope_above_degrees") if getattr(self, key) is not None]
+
     @model_validator(mode="after")
     def _one_test(self) -> Self:
-        bound = self.below if self.above is None else self.above
-        if sum(test is not None for test in (self.classes, bound, self.slope_above_degrees)) > 1:
+        if len(self.tests) > 1 and self.tests != ["above", "below"]:
             raise ValueError("takes one of classes, above/below and slope_above_degrees. Write a rule for each")
         return self
 

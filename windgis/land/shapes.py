@@ -1,0 +1,137 @@
+"""Vector features, cut to a tile, buffered on the ground and put in the tile's pixel coordinates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from windgis.model.arrays import FloatArray, IntArray
+from windgis.model.grid import WGS84, Grid
+from windgis.model.projections import centre, convert, in_degrees
+
+Geometries = NDArray[np.object_]
+Move = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]]
+
+METRES_PER_DEGREE = 111_195.0
+# A straight edge of this length [m] bends by centimetres in another projection.
+_EDGE_METRES = 1000.0
+# Sixteen segments a quarter miss 0.16% of a circle's area.
+_QUARTER_SEGMENTS = 16
+# Detail finer than this share of a buffer's width does not show in the buffer, and is slow to widen.
+_BUFFER_DETAIL = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Valid features (or None) in the coordinate system `crs`."""
+
+    geometry: Geometries
+    crs: str
+
+    @cached_property
+    def _parts(self) -> tuple[shapely.STRtree, IntArray]:
+        parts, owners = single_parts(self.geometry)
+        return shapely.STRtree(parts), owners
+
+    def densified(self, geometry: Geometries, metres: float = _EDGE_METRES) -> Geometries:
+        """Geometries of this system with no edge longer than about `metres`."""
+        return shapely.segmentize(geometry, metres / self.unit_metres)
+
+    @cached_property
+    def unit_metres(self) -> float:
+        """About how long one unit of the coordinates is [m]."""
+        return METRES_PER_DEGREE if in_degrees(self.crs) else pyproj.CRS(self.crs).axis_info[0].unit_conversion_factor
+
+    def in_tile(self, tile: Grid, buffer: float = 0.0) -> tuple[Geometries, IntArray]:
+        """The polygons that features, widened by `buffer` [m], make around a tile, and the feature of each.
+
+        x counts the tile's columns and y its rows. Each tile has a stereographic projection of its own, in which
+        metres are true to 0.03% at 200 km from the middle; features beyond the tile count if their buffer reaches it.
+        """
+        lon, lat = convert(*map(np.array, centre(tile)), tile.crs, WGS84)
+        local = pyproj.Proj(proj="stere", lon_0=float(lon), lat_0=float(lat), ellps="WGS84")
+        parts, owners = self._within(_surroundings(tile, local, buffer), float(lon), float(lat))
+        parts, source = self.densified(parts), self.crs
+        if buffer > 0:
+            parts = valid(moved(parts, lambda x, y: local(*convert(x, y, self.crs, WGS84))))
+            parts = shapely.simplify(parts, buffer * _BUFFER_DETAIL)
+            parts = shapely.segmentize(shapely.buffer(parts, buffer, quad_segs=_QUARTER_SEGMENTS), _EDGE_METRES)
+            parts, source = moved(parts, lambda x, y: local(x, y, inverse=True)), WGS84
+        parts, index = polygons(valid(moved(parts, lambda x, y: tile_coordinates(tile, x, y, source))))
+        return parts, owners[index]
+
+    def area_in_tile(self, tile: Grid, buffer: float = 0.0) -> shapely.Geometry:
+        """The union of `in_tile`."""
+        return shapely.disjoint_subset_union_all(self.in_tile(tile, buffer)[0])
+
+    def _within(self, ring: tuple[FloatArray, FloatArray], lon: float, lat: float) -> tuple[Geometries, IntArray]:
+        """The parts of features in the box that holds a ring of WGS 84 positions around `lon`, `lat`."""
+        tree, owners = self._parts
+        middle = convert(np.array(lon), np.array(lat), WGS84, self.crs)
+        x, y = convert(*ring, WGS84, self.crs, near=float(middle[0]))
+        if not np.isfinite(x + y).all():
+            return np.empty(0, dtype=object), owners[:0]
+        west, south, east, north = x.min(), y.min(), x.max(), y.max()
+        turns = (-360, 0, 360) if in_degrees(self.crs) else (0,)
+        if in_degrees(self.crs) and np.abs(np.diff(x, append=x[0])).max() > 180:  # the ring goes round a pole
+            west, east, turns = -180, 360, (0,)
+            south, north = (south, 90) if middle[1] > 0 else (-90, north)
+        found, index = [], []
+        for box in (shapely.box(west + turn, south, east + turn, north) for turn in turns):
+            index.append(tree.query(box))
+            parts = tree.geometries[index[-1]]
+            crossing = ~shapely.contains(box, shapely.envelope(parts))
+            parts[crossing] = shapely.intersection(parts[crossing], box)
+            found.append(parts)
+        return np.concatenate(found), owners[np.concatenate(index)]
+
+
+def tile_coordinates(tile: Grid, x: FloatArray, y: FloatArray, crs: str) -> tuple[FloatArray, FloatArray]:
+    """Positions in `crs` as fractional columns and rows of a tile."""
+    x, y = convert(x, y, crs, tile.crs, near=centre(tile)[0])
+    return (x - tile.west) / tile.dx, (tile.north - y) / tile.dy
+
+
+def moved(geometry: Geometries, move: Move) -> Geometries:
+    """Geometries with `move(x, y)` applied to their vertices."""
+    return shapely.transform(geometry, lambda points: np.column_stack(move(points[:, 0], points[:, 1])))
+
+
+def single_parts(geometry: Geometries | shapely.Geometry) -> tuple[Geometries, IntArray]:
+    """The points, lines and polygons of geometries, however they are nested, and the geometry of each."""
+    parts, owners = shapely.get_parts(geometry, return_index=True)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owners = owners[index]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], owners[filled]
+
+
+def polygons(geometry: Geometries | shapely.Geometry) -> tuple[Geometries, IntArray]:
+    """As `single_parts`, with only the polygons."""
+    parts, owners = single_parts(geometry)
+    flat = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+    return parts[flat], owners[flat]
+
+
+def valid(geometry: Geometries) -> Geometries:
+    """The geometries, repaired in place: projection can fold an outline that nearly touches itself."""
+    folded = ~shapely.is_valid(geometry) & ~shapely.is_missing(geometry)
+    geometry[folded] = shapely.make_valid(geometry[folded], method="structure", keep_collapsed=False)
+    return geometry
+
+
+def _surroundings(tile: Grid, local: pyproj.Proj, buffer: float) -> tuple[FloatArray, FloatArray]:
+    """WGS 84 positions on a ring that holds the tile and everything within `buffer` [m] of it."""
+    west, south, east, north = tile.bounds
+    x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+    x, y = local(*convert(x, np.clip(y, -90, 90) if in_degrees(tile.crs) else y, tile.crs, WGS84))
+    # The slack covers the projection's scale and the bulge between the points of the ring.
+    margin = 1.05 * buffer + 0.01 * max(np.ptp(x), np.ptp(y))
+    box = shapely.box(x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin)
+    ring = shapely.get_coordinates(shapely.segmentize(box, box.length / 128))
+    return local(*ring.T, inverse=True)
