@@ -35,8 +35,8 @@ def spatial_modes(lon: FloatArray, lat: FloatArray, count: int) -> FloatArray:
 
 
 def _correlation(lon: FloatArray, lat: FloatArray) -> FloatArray:
-    east = (np.float32(lon)[:, None] - np.float32(KNOTS[0])) * np.float32(KM_PER_DEGREE[0])
-    north = (np.float32(lat)[:, None] - np.float32(KNOTS[1])) * np.float32(KM_PER_DEGREE[1])
+    east = np.subtract.outer(lon, KNOTS[0], dtype=np.float32) * np.float32(KM_PER_DEGREE[0])
+    north = np.subtract.outer(lat, KNOTS[1], dtype=np.float32) * np.float32(KM_PER_DEGREE[1])
     return np.exp(np.sqrt(east * east + north * north) / np.float32(-CORRELATION_KM))
 
 

@@ -27,6 +27,19 @@ def site_statistics(panel: Panel) -> SiteStatistics:
     return SiteStatistics(mean, sigma)
 
 
+def weibull_from_moments(mean: FloatArray, sigma: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The scale A and the shape k with this mean and σ: mean = A·Γ(1 + 1/k) and 1 + (σ/mean)² = Γ(1 + 2/k)/Γ(1 + 1/k)².
+
+    NaN where k would lie outside 0.5 to 20, as for a constant speed.
+    """
+    from scipy.special import gamma
+
+    shapes = np.geomspace(20, 0.5, 4000)
+    cv = np.sqrt(gamma(1 + 2 / shapes) / gamma(1 + 1 / shapes) ** 2 - 1)
+    shape = np.interp(ratio(sigma, mean), cv, shapes, left=np.nan, right=np.nan)
+    return mean / gamma(1 + 1 / shape), shape
+
+
 def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
     """The quotient, and NaN where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.nan)

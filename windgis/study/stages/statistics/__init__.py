@@ -1,26 +1,26 @@
-"""The statistics stage: what each site yields, and how much that varies."""
+"""The statistics stage: what each site yields, how much that varies, and which sites vary together."""
 
 from windgis.model.errors import NotEnoughDataError
-from windgis.model.results import Layer
-from windgis.risk.statistics import site_statistics
 from windgis.study.context import Run
+from windgis.study.stages.statistics import seasons, similarity, spread
 
 
 def run_statistics(run: Run) -> None:
-    """Add the columns `cf` and `sigma`, and their layers."""
+    """Add the columns `cf` and `sigma` and their layers, then each description that the data supports."""
     if run.panel is None:
         raise NotEnoughDataError("Statistics need a time series.")
-    found = run.cached(site_statistics, run.panel)
-    run.sites = run.sites.assign(cf=found.mean, sigma=found.sigma)
-    run.results.chapter("statistics", "Yield and variability").layers += [
-        Layer(
-            "cf",
-            "Capacity factor",
-            "fraction",
-            run.sites,
-            found.mean,
-            "Mean output over rated power, before farm losses.",
-        ),
-        Layer("sigma", "Standard deviation", "fraction", run.sites, found.sigma, "Of the capacity factor.", "low"),
-        Layer("cv", "Coefficient of variation", "1", run.sites, found.cv, "Standard deviation over the mean.", "low"),
-    ]
+    section = run.study.statistics
+    chapter = run.results.chapter("statistics", "Yield and variability", section.model_dump())
+    spread.add_yield(run, chapter, run.panel)
+    parts = {
+        "monthly": seasons.add_months if section.monthly else None,
+        "calms": seasons.add_calms,
+        "distance": similarity.add_distance,
+        "clusters": similarity.add_clusters if section.clusters else None,
+        "wind_solar": similarity.add_wind_solar,
+    }
+    for done, (name, add) in enumerate(parts.items(), start=1):
+        run.progress(done / (len(parts) + 1), "Describing the sites")
+        if add is not None:
+            with run.optional(f"statistics.{name}"):
+                add(run, chapter, run.panel)
