@@ -2,24 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
 from windgis.model.arrays import FloatArray, IntArray
-from windgis.model.charts import Chart
 from windgis.model.grid import Grid
-from windgis.model.results import Layer, Results, Table, Vector
+from windgis.model.results import Layer, Results
 from windgis.model.sites import TECHNOLOGY_TITLES, Sites
 
 GEOPACKAGE = "sites.gpkg"
 SIMULATED = "Simulated data: not for investment decisions."
 # Short enough for any file system, with room for a folder and a suffix.
 _LONGEST_NAME = 80
-
-Named = TypeVar("Named", Table, Chart, Vector)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +39,10 @@ class Raster:
     cells: IntArray
     values: FloatArray
 
-    def filled(self) -> FloatArray:
-        """The whole grid as float32, NaN in all other cells."""
-        whole = np.full(self.grid.size, np.nan, dtype=np.float32)
-        whole[self.cells] = self.values
+    def filled(self, elsewhere: float = np.nan) -> FloatArray:
+        """The whole grid as float32. An infinite value counts as none."""
+        whole = np.full(self.grid.size, elsewhere, dtype=np.float32)
+        whole[self.cells] = np.where(np.isinf(self.values), np.nan, self.values)
         return whole.reshape(self.grid.shape)
 
 
@@ -111,16 +107,36 @@ def entries(results: Results) -> list[Entry]:
     return found
 
 
-def safely_named(items: Iterable[Named], reserved: Iterable[str] = ()) -> list[Named]:
-    """The items, each with a name of its own that any file system accepts."""
-    taken = set(reserved)
-    return [replace(item, name=_unused(item.name, taken)) for item in items]
+def opening_entry(entries: list[Entry]) -> Entry | None:
+    """The layer to show first: the capacity factor, else the NPV, else any. A raster goes before points."""
+    rank = {"cf": 0, "npv": 1}
+    return min(
+        entries, key=lambda entry: (not entry.layer.main, rank.get(entry.name, 2), not entry.raster), default=None
+    )
 
 
-def vectors(results: Results) -> list[Vector]:
-    """The vectors that hold anything, under their names in the GeoPackage."""
-    filled = (vector for chapter in results.chapters for vector in chapter.vectors if len(vector.frame))
-    return safely_named(filled, reserved=("sites", "points"))
+def safely_named(results: Results) -> Results:
+    """A copy whose tables, charts and vectors have names of their own that any file system accepts.
+
+    Vectors that hold nothing are left out.
+    """
+    tables: set[str] = set()
+    charts: set[str] = set()
+    vectors = {"sites", "points"}
+    chapters = [
+        replace(
+            chapter,
+            tables=[replace(table, name=_unused(table.name, tables)) for table in chapter.tables],
+            charts=[replace(chart, name=_unused(chart.name, charts)) for chart in chapter.charts],
+            vectors=[replace(item, name=_unused(item.name, vectors)) for item in chapter.vectors if len(item.frame)],
+        )
+        for chapter in results.chapters
+    ]
+    return replace(results, chapters=chapters)
+
+
+def vector_style_file(name: str) -> str:
+    return f"styles/{name}.qml"
 
 
 def technology_title(technology: str) -> str:

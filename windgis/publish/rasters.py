@@ -17,7 +17,6 @@ def write_raster(name: str, raster: Raster, meaning: Meaning, settings: dict[str
     import rasterio
 
     grid, band = raster.grid, raster.filled()
-    band[np.isinf(band)] = np.nan
     with rasterio.Env(), rasterio.MemoryFile() as memory:
         with memory.open(
             driver="COG",

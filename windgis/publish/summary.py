@@ -6,7 +6,7 @@ import numpy as np
 
 from windgis.model.results import FrontierPath, Results
 from windgis.model.sites import Sites
-from windgis.publish.catalogue import GEOPACKAGE, Entry
+from windgis.publish.catalogue import GEOPACKAGE, Entry, vector_style_file
 
 FORMAT = 1
 _SITE_COLUMNS = ("lon", "lat", "technology", "zone", "cf", "sigma", "npv_per_mw")
@@ -25,7 +25,7 @@ def summary(results: Results, entries: list[Entry], vector_titles: dict[str, str
         "skipped": results.skipped,
         "layers": [_manifest(entry) for entry in entries],
         "vectors": [
-            {"name": name, "title": title, "file": GEOPACKAGE, "style": f"styles/{name}.qml"}
+            {"name": name, "title": title, "file": GEOPACKAGE, "style": vector_style_file(name)}
             for name, title in vector_titles.items()
         ],
     }

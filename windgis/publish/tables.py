@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from windgis.model.results import Table
 from windgis.publish.files import save
 
@@ -27,8 +25,3 @@ def write_table(table: Table, simulated: bool, folder: Path) -> None:
 
 def _inert(value: Any) -> Any:
     return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
-
-
-def site_list(sites: pd.DataFrame, name: str, fractions: tuple[str, ...]) -> Table:
-    """A table of the GeoPackage, for those who have no GIS or no coordinates."""
-    return Table(name, f"All {name}", sites, "One row per site, with a column per layer.", fractions, main=False)

@@ -1,0 +1,114 @@
+"""Drawing each kind of mark on a pair of axes."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from windgis.model.charts import Mark
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CATEGORY_KINDS = ("bar", "barh", "stack", "box")
+INK = "#1d2733"
+# After Okabe and Ito, whose colours colour-blind readers tell apart.
+_COLOURS = "#1f6fb2 #e08a00 #009e73 #cc4c02 #b5609b #56b4e9 #37424d #999933 #882255 #9aa3ad"
+_SHAPES = "osD^vP*X<>"
+# More points than this only darken a cloud, and slow it.
+_MOST_CLOUD_POINTS = 20_000
+# The share of a category's room that its bars fill.
+_BAR_ROOM = 0.8
+
+
+def categories(marks: tuple[Mark, ...]) -> list[str]:
+    """The names along the axis of bars and boxes, in order of appearance. A name that a mark repeats stays twice."""
+    names: list[str] = []
+    for mark in marks:
+        if mark.kind in CATEGORY_KINDS:
+            known = set(names)
+            names += [name for name in map(str, mark.x) if name not in known]
+    return names
+
+
+def draw_marks(axes: "Axes", marks: tuple[Mark, ...], order: list[str]) -> Iterator[tuple[Any, str]]:
+    """Draw the marks, and yield each one's legend handle and label.
+
+    `order` lists the chart's labels, so that a label keeps its colour from plot to plot.
+    """
+    names, colours = categories(marks), _COLOURS.split()
+    side_by_side = [mark for mark in marks if mark.kind in ("bar", "barh", "box")]
+    width = _BAR_ROOM / max(len(side_by_side), 1)
+    stacked = np.zeros((2, len(names)))
+    for number, mark in enumerate(marks):
+        series = order.index(mark.label) if mark.label else number
+        colour = colours[series % len(colours)]
+        x, y = _positions(mark, names), np.asarray(mark.y, dtype=float)
+        y = np.where(np.isfinite(y), y, np.nan)
+        if not y.size:
+            continue
+        if mark.kind == "stack":
+            side = (y < 0).astype(int)
+            handle = axes.bar(x, y, _BAR_ROOM, bottom=stacked[side, x], color=colour)
+            stacked[side, x] += np.nan_to_num(y)
+        elif mark in side_by_side:
+            offset = (side_by_side.index(mark) + 0.5) * width - _BAR_ROOM / 2
+            handle = _bars(axes, mark.kind, x + offset, y, width, colour)
+        else:
+            crowded = sum(other.kind == mark.kind for other in marks) > 1
+            handle = _series(axes, mark, x, y, colour, _SHAPES[series % len(_SHAPES)], crowded)
+        yield handle, mark.label
+
+
+def _positions(mark: Mark, names: list[str]) -> Any:
+    """Bars stand at 0, 1, 2 …, and so does a line over the same names."""
+    own = [str(name) for name in mark.x] if names else []
+    if own and own == names:
+        return np.arange(len(names))
+    if own and set(own) <= set(names):
+        return np.array([names.index(name) for name in own])
+    return np.asarray(mark.x)
+
+
+def _bars(axes: "Axes", kind: str, x: Any, y: Any, width: float, colour: str) -> Any:
+    if kind == "bar":
+        return axes.bar(x, y, width, color=colour)
+    if kind == "barh":
+        return axes.barh(x, y, width, color=colour)
+    from matplotlib.collections import PolyCollection
+
+    # Three collections draw many times faster than the seven artists that Axes.bxp makes for each box.
+    low, first, median, third, high = y
+    left, right = x - 0.4 * width, x + 0.4 * width
+    corners = np.array([(left, first), (right, first), (right, third), (left, third)]).transpose(2, 0, 1)
+    axes.vlines(x, low, high, color=colour, linewidth=1)
+    boxes = axes.add_collection(PolyCollection(list(corners), facecolor=colour, zorder=2))
+    axes.hlines(median, left, right, color="white", linewidth=1.5, zorder=3)
+    axes.update_datalim([(x.min() - width / 2, 0), (x.max() + width / 2, 0)], updatey=False)
+    return boxes
+
+
+def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, shape: str, crowded: bool) -> Any:
+    if mark.kind == "histogram":
+        return axes.stairs(np.nan_to_num(y), x, fill=True, color=colour, alpha=0.55 if crowded else 0.9)
+    if mark.kind == "band":
+        return axes.fill_between(x, y[0], y[1], color=colour, alpha=0.2, linewidth=0)
+    if mark.kind == "cloud":
+        every = -(-len(y) // _MOST_CLOUD_POINTS)
+        size, alpha = (6, 0.6) if len(y) < 300 else (3, 0.35)
+        style = {"marker": "o", "markersize": size, "markeredgewidth": 0, "alpha": alpha, "linestyle": "", "zorder": 1}
+        axes.plot(x[::every], y[::every], color=colour, **style)
+        return axes.plot([], [], color=colour, **style | {"markersize": 6, "alpha": 0.7})[0]
+    if mark.kind == "points":
+        style = {"markersize": 8 if len(y) < 15 else 5, "markeredgecolor": "white", "markeredgewidth": 0.7}
+        return axes.plot(x, y, shape, color=colour, zorder=4, **style)[0]
+    return axes.plot(
+        x,
+        y,
+        color=colour,
+        linewidth=1.8 if len(y) < 300 else 1.2,
+        linestyle="--" if mark.kind == "dashed" else "-",
+        drawstyle="steps-post" if mark.kind == "step" else "default",
+        marker="o" if len(y) == 1 else "",
+        zorder=3,
+    )[0]
