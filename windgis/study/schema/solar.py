@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from windgis.study.schema.section import Section
 from windgis.study.schema.series import Series
@@ -23,6 +23,8 @@ class Pv(Section):
     """Soiling, shading, wiring, mismatch and outages, as a fraction. The inverter's own loss comes on top."""
     dc_ac_ratio: float = Field(default=1.0, ge=0.5, le=3)
     """MW of modules per MW of inverters. Capacity factors and costs are per MW of inverters."""
+    mw_per_km2: PositiveFloat = 40.0
+    """The capacity that fits on usable land. The default is an illustrative round figure."""
 
     @model_validator(mode="after")
     def _trackers_have_no_fixed_angle(self) -> "Pv":
@@ -40,6 +42,8 @@ class Csp(Section):
     """The size of the store, in hours of the turbine's full load."""
     min_load: float = Field(default=0.2, ge=0, le=1)
     """The least heat that the turbine runs on, as a fraction of full load."""
+    mw_per_km2: PositiveFloat = 25.0
+    """The capacity that fits on usable land. The default is a round figure for the default plant."""
 
 
 class Solar(Series):
