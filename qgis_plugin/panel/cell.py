@@ -1,0 +1,158 @@
+"""The Site tab and its map tool: click a place for its figures, months, loadings and cash flow."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import QgsApplication, QgsPointXY, QgsRectangle, QgsWkbTypes
+from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint, QgsRubberBand
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QComboBox, QPushButton, QWidget
+
+from ..engine.client import Engine
+from ..results.cells import Row, cash_flow, sites_at
+from ..results.folder import Results
+from ..results.wording import TECHNOLOGIES, compact, money, percent, place, quantity
+from ..threads import Job
+from .axes import percent_tick
+from .bars import Bars
+from .widgets import Table, column, label, row
+
+REACH_PIXELS = 10  # how near a click must be to a point site
+_HINT = "Click the map for a site's figures, months, loadings and cash flow."
+
+
+class CellPage(QWidget):
+    """`engine` is set by the owner: the cash flow is the engine's, like every other figure."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self.engine: Engine | None = None
+        self._canvas = canvas
+        self._results: Results | None = None
+        self._rows: list[Row] = []
+        self._job: Job | None = None
+        self.pick = QPushButton(QgsApplication.getThemeIcon("/mActionIdentify.svg"), "Pick on the map")
+        self.pick.setCheckable(True)
+        self.pick.clicked.connect(self.use_tool)
+        self.tool = QgsMapToolEmitPoint(canvas)
+        self.tool.setButton(self.pick)
+        self.tool.canvasClicked.connect(lambda point, _: self._clicked(point))
+        self._outline = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.PolygonGeometry)
+        self._outline.setStrokeColor(QColor("#e7298a"))
+        self._outline.setFillColor(QColor(Qt.GlobalColor.transparent))
+        self._outline.setWidth(3)
+        self.technology = QComboBox()
+        self.technology.activated.connect(self._present)
+        self.heading, self.verdict = label(bold=True), label()
+        self.values = Table()
+        self.values.setHeaderHidden(True)
+        self.months, self.loadings, self.flows = Bars(percent_tick), Bars(compact), Bars(compact)
+        parts = (self.heading, self.values, self.months, self.loadings, self.flows, self.verdict)
+        self.setLayout(column(row(self.pick, self.technology), *parts))
+        self.layout().addStretch()
+        self.show_results(None)
+
+    def show_results(self, results: Results | None) -> None:
+        self._results = results
+        self.pick.setEnabled(results is not None)
+        self._clear(_HINT if results else "Run a study, or the demo.")
+
+    def use_tool(self, on: bool) -> None:
+        if on and self._results is not None:
+            self._canvas.setMapTool(self.tool)
+        else:
+            self._canvas.unsetMapTool(self.tool)
+        self.pick.setChecked(self._canvas.mapTool() is self.tool)
+        self._outline.setVisible(on)
+
+    def shut_down(self) -> None:
+        self.use_tool(False)
+        self._canvas.scene().removeItem(self._outline)
+
+    def _clear(self, hint: str) -> None:
+        self._outline.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
+        self._forget_job()
+        self.verdict.setText(hint)
+        for widget in (self.technology, self.heading, self.values):
+            widget.hide()
+        for chart in (self.months, self.loadings, self.flows):
+            chart.plot("", [])
+
+    def _forget_job(self) -> None:
+        if self._job in Job.running and self._job is not None:
+            self._job.cancel()
+        self._job = None
+
+    def _clicked(self, point: QgsPointXY) -> None:
+        if self._results is None:
+            return
+        side = 2 * REACH_PIXELS * self._canvas.mapUnitsPerPixel()
+        near = QgsRectangle.fromCenterAndSize(point, side, side)
+        self._rows, outline = sites_at(self._results, near, self._canvas.mapSettings().destinationCrs())
+        if not self._rows:
+            self._clear("The study has no site here: it is outside the region or the data, or excluded.")
+            return
+        self._outline.setToGeometry(outline, None)
+        earlier = self.technology.currentText()
+        self.technology.clear()
+        self.technology.addItems([TECHNOLOGIES.get(site.get("technology"), place(site)) for site in self._rows])
+        self.technology.setCurrentIndex(max(self.technology.findText(earlier), 0))
+        self.technology.setVisible(len(self._rows) > 1)
+        self._present(self.technology.currentIndex())
+
+    def _present(self, position: int) -> None:
+        if self._results is None:
+            return
+        site = self._rows[position]
+        self.heading.setText(self._results.labelled(place(site)))
+        self.values.fill(["", ""], _figures(self._results, site))
+        self.values.setFixedHeight(self.values.topLevelItemCount() * self.values.sizeHintForRow(0) + 4)
+        self.heading.show()
+        self.values.show()
+        initials = [QLocale.c().monthName(month, QLocale.FormatType.NarrowFormat) for month in range(1, 13)]
+        months = [(initials[number - 1], value) for number, value in _numbered(site, "cf_month")]
+        self.months.plot("Capacity factor by month", months)
+        self.loadings.plot("Loading on each factor", [(str(k), value) for k, value in _numbered(site, "loading")])
+        self._appraise(self._results, site)
+
+    def _appraise(self, results: Results, site: Row) -> None:
+        self._forget_job()
+        self.flows.plot("", [])
+        engine = self.engine
+        if site.get("energy") is None or engine is None:
+            self.verdict.setText("The cash flow needs the engine." if site.get("energy") is not None else "")
+            return
+        self.verdict.setText("Working out the cash flow…")
+        job = self._job = Job("windgis: cash flow", lambda listener: cash_flow(engine, results, site, listener))
+        job.succeeded.connect(lambda answer: self._show_flows(answer) if job is self._job else None)
+        job.failed.connect(lambda error: self.verdict.setText(str(error)) if job is self._job else None)
+        job.start()
+
+    def _show_flows(self, answer: dict[str, Any]) -> None:
+        currency = answer["currency"]
+        flows = [(str(year["year"]), year["cash_flow"]) for year in answer["cash_flow"]]
+        self.flows.plot(f"Cash flow by year [{currency}]", flows)
+        self.verdict.setText(
+            f"A {answer['farm_mw']:g} MW farm: NPV {money(answer['npv'], currency)} at a discount rate of "
+            f"{percent(answer['discount_rate'])}, with a subsidy of {percent(answer['subsidy'])}."
+        )
+
+
+def _numbered(site: Row, stem: str) -> list[tuple[int, float]]:
+    matches = ((re.fullmatch(rf"{stem}_(\d+)", name), value) for name, value in site.items())
+    return sorted((int(match[1]), value) for match, value in matches if match and value is not None)
+
+
+def _figures(results: Results, site: Row) -> list[list[str]]:
+    """The main layers' values. Loadings have a chart of their own."""
+    figures = {}
+    for entry in results.layers:
+        value = site.get(entry["column"]) if entry["table"] == "sites" else None
+        suits = entry["technology"] in (None, site.get("technology", entry["technology"]))
+        if entry["main"] and suits and value is not None and not entry["column"].startswith("loading_"):
+            classes = entry["classes"]
+            figures[entry["title"]] = classes[round(value) - 1] if classes else quantity(value, entry["units"])
+    return [list(pair) for pair in figures.items()]

@@ -1,0 +1,1 @@
+"""Writing study files from what the user picked in QGIS."""
