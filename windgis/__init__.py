@@ -1,1 +1,36 @@
-"""Decide where wind farms should go."""
+"""Decide where wind farms should go.
+
+The names below are the whole public interface. Each loads its libraries on first use, so the import is instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from windgis.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from windgis.api.frontier import efficient_frontier as efficient_frontier
+
+_HOMES = {
+    "run": "api.study",
+    "StudyResults": "api.study",
+    "efficient_frontier": "api.frontier",
+    "appraise": "api.appraisal",
+    "capacity_factor": "api.wind",
+    "factor_model": "api.factors",
+    "spatial_reliability": "api.reliability",
+    "InputError": "model.errors",
+    "WindgisError": "model.errors",
+    "WindgisWarning": "model.notices",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'windgis' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"windgis.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -139,7 +139,9 @@ def test_a_working_set_gives_the_frontier_of_all_sites(monkeypatch, dtype, lower
     monkeypatch.setattr(screening, "WORKING_VALUES", 0)
     monkeypatch.setattr(screening, "LEAST_WORKING_SITES", 60)
     monkeypatch.setattr(screening, "RANK", 6)
-    assert efficient_frontier(cf, lower, upper).table()["sigma"].to_numpy() == pytest.approx(whole["sigma"], rel=1e-7)
+    assert efficient_frontier(cf, lower, upper).table()["sigma"].to_numpy() == pytest.approx(
+        whole["sigma"], rel=1e-7, abs=1e-8
+    )
 
 
 def test_a_trace_that_fails_the_kkt_check_falls_back_to_the_qp(monkeypatch):

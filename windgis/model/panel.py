@@ -1,9 +1,9 @@
 """The panel: capacity factors, time × site."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -27,7 +27,7 @@ class Store(Protocol):
 
     def columns(self, sites: IntArray) -> FloatArray: ...
 
-    def map(self, function: Callable[..., T], *arguments: Any) -> list[T]: ...
+    def results(self, function: Callable[..., T], *arguments: Any) -> Iterator[T]: ...
 
 
 def _no_gaps() -> IntArray:
@@ -47,6 +47,7 @@ class Panel:
     times: pd.DatetimeIndex
     step: pd.Timedelta
     filled: IntArray = field(default_factory=_no_gaps)
+    key: str | None = None  # of what made the values, which spares reading them for `token`
 
     @classmethod
     def of(cls, values: FloatArray, times: pd.DatetimeIndex | None = None) -> "Panel":
@@ -73,6 +74,8 @@ class Panel:
         """Stands for the values in cache keys."""
         if not isinstance(self.values, np.ndarray):
             return self.values.token
+        if self.key is not None:
+            return self.key
         digest = hashlib.sha256(repr(self.values.shape).encode())
         self.map(lambda block, _: digest.update(np.ascontiguousarray(block).data))
         return digest.hexdigest()
@@ -83,11 +86,16 @@ class Panel:
         `block` is all steps × the sites of the slice `sites`, and must not be changed. The function may run in
         another process, so it should be a module-level one with no side effect and a small result.
         """
+        return list(self._results(function, arguments))
+
+    def sum(self, function: Callable[..., FloatArray], *arguments: Any) -> FloatArray:
+        """As `map`, but the blocks' results are added up as they come."""
+        return reduce(np.add, self._results(function, arguments))
+
+    def _results(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> Iterator[T]:
         if not isinstance(self.values, np.ndarray):
-            return self.values.map(function, *arguments)
-        width = max(1, BLOCK_VALUES // max(1, self.n_steps))
-        blocks = (slice(start, min(start + width, self.n_sites)) for start in range(0, self.n_sites, width))
-        return [function(self.values[:, sites], sites, *arguments) for sites in blocks]
+            return self.values.results(function, *arguments)
+        return (function(self.values[:, sites], sites, *arguments) for sites in strips(*self.values.shape))
 
     def columns(self, sites: IntArray) -> FloatArray:
         """The series of these sites, time × site, in memory. Ask for many at once: a call may cost a pass."""
@@ -105,11 +113,17 @@ class Panel:
         held = np.flatnonzero(weights.reshape(self.n_sites, -1).any(axis=1))
         if len(held) * self.n_steps <= BLOCK_VALUES:
             return self.columns(held).astype(np.float64) @ weights[held]
-        return np.sum(self.map(_weighted_sum, weights), axis=0)
+        return self.sum(_weighted_sum, weights)
 
     def measured(self, sites: slice) -> BoolArray:
         """Time × site for a slice of sites: false where a value was filled."""
         return measured_mask(self.filled, self.n_steps, sites)
+
+
+def strips(n_steps: int, n_sites: int) -> list[slice]:
+    """The blocks of sites in which a panel of this shape is stored and worked on."""
+    width = max(1, BLOCK_VALUES // max(1, n_steps))
+    return [slice(start, min(start + width, n_sites)) for start in range(0, n_sites, width)]
 
 
 def measured_mask(filled: IntArray, n_steps: int, sites: slice) -> BoolArray:

@@ -112,6 +112,10 @@ class Converter(Protocol):
     def offset(self) -> pd.Timedelta:
         """As `Field.offset`, for the capacity factors."""
 
+    @property
+    def has_memory(self) -> bool:
+        """Whether a step depends on those before it, as with storage. If not, steps come in any order."""
+
     def __call__(self, source: Source, steps: slice, locations: IntArray, state: Any) -> tuple[FloatArray, Any]:
         """Time × location in float32 (NaN where the weather is missing), and the state for the next steps.
 

@@ -11,7 +11,12 @@ from windgis.model.panel import Panel
 from windgis.model.results import Results
 from windgis.model.sites import Sites
 from windgis.model.source import Source
+from windgis.study.cache import Cache
+from windgis.study.conversion.assembly import Supply
+from windgis.study.hub_wind import HubWind
+from windgis.study.progress import Progress
 from windgis.study.schema import Study
+from windgis.study.workers import Workers
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -22,7 +27,8 @@ class Run:
     """`sites` start as the source's locations; land cuts them to the usable ones; power makes them assets.
 
     From then on row i of `sites` is column i of `panel`. A study with no time series has no panel.
-    `portfolios` holds the weights of the named portfolios.
+    `portfolios` holds the weights of the named portfolios, `wind` the wind at any height, and `supplies` what made
+    each part of the panel. `progress(fraction, message)` reports how far the current stage is.
     """
 
     study: Study
@@ -31,6 +37,11 @@ class Run:
     source: Source | None = None
     panel: Panel | None = None
     portfolios: dict[str, FloatArray] = field(default_factory=dict)
+    wind: HubWind | None = None
+    supplies: dict[str, Supply] = field(default_factory=dict)
+    cache: Cache | None = None
+    workers: Workers = field(default_factory=Workers)
+    progress: Progress = field(default_factory=Progress)
 
     def cached(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Call a pure function, or return what it gave for equal arguments in an earlier run.
@@ -38,10 +49,7 @@ class Run:
         Arrays, tables, sections and panels count by content, and a `Path` by its file's fingerprint. Pass no
         more than the function needs, so that a changed price does not redo the weather.
         """
-        return function(*args, **kwargs)
-
-    def progress(self, fraction: float, message: str = "") -> None:
-        """Report how far the current stage is, from 0 to 1."""
+        return self.cache.call(function, *args, **kwargs) if self.cache else function(*args, **kwargs)
 
     @contextmanager
     def optional(self, name: str) -> Iterator[None]:

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from windgis.study.schema.section import InputPath, Section
+from windgis.study.schema.turbine import Turbine
 
 
 class Stations(Section):
@@ -21,7 +22,7 @@ class Stations(Section):
     """Join this many pixels each way into one cell, whose capacity factor is the mean of theirs."""
     crs: str | None = None
     """The coordinate system of the stations' positions or of the rasters, where the files do not say."""
-    turbine: str = "GE130/3200"
+    turbine: Turbine = "GE130/3200"
     """A library name, `"epc"`, or a power-curve file."""
     height: PositiveFloat | None = None
     """The height at which the parameters hold [m]. Default: the table's `height` column, else hub height."""
@@ -30,7 +31,8 @@ class Stations(Section):
     exponent: NonNegativeFloat = 0.20
     """The power law's exponent for that scaling."""
     cut_in: NonNegativeFloat = 3.0
-    """The speed at which a four-parameter distribution starts [m/s]: that of its fit, whatever the turbine."""
+    """The speed at which a four-parameter distribution starts [m/s]: that of its fit, whatever the turbine.
+    A column of this name in the table overrides it, as does one for `cut_out`."""
     cut_out: PositiveFloat = 25.0
     """The speed at which a four-parameter distribution ends [m/s]."""
 
@@ -41,6 +43,8 @@ class Stations(Section):
             raise ValueError("needs either source (a table) or both weibull_a and weibull_k (rasters)")
         if self.source is not None and self.coarsen > 1:
             raise ValueError("has coarsen, which is for rasters. Remove it")
+        if self.height and not self.hub_height:
+            raise ValueError("has height but no hub_height to scale the speeds to. Set both, or neither")
         if self.cut_in >= self.cut_out:
             raise ValueError("needs cut_in below cut_out")
         return self

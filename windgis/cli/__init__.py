@@ -1,0 +1,54 @@
+"""The `windgis` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import importlib
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from windgis.model.errors import InputError, WindgisError
+from windgis.version import __version__
+
+app = typer.Typer(
+    help="Decide where wind farms should go. Start with `windgis demo`, or `windgis init` on your own data.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in ("run", "demo", "init", "inspect", "check", "appraise", "turbines", "fetch"):
+    try:
+        _module = importlib.import_module(f"windgis.cli.{_name}")
+    except ModuleNotFoundError:
+        continue
+    app.command(_name)(getattr(_module, _name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"windgis {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 for bad input, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console has no σ, and must not crash on it
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="windgis")
+    except WindgisError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
