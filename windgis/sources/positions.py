@@ -80,7 +80,8 @@ def positions(
     if system is not None and (system.is_geographic or beyond.any() or not in_degrees):
         if not system.is_geographic and not beyond.any() and not unknown.all():
             raise InputError(
-                f"{cell_place(east, int(np.argmin(unknown)))} looks like degrees, but crs is {crs}. Remove crs, or name the columns lon and lat."
+                f"{cell_place(east, int(np.argmin(unknown)))} looks like degrees, but crs is {crs}. "
+                "Remove crs, or name the columns lon and lat."
             )
         x, y = pyproj.Transformer.from_crs(system, WGS84, always_xy=True).transform(x, y)
         beyond = ~unknown & ~((np.abs(x) <= 360) & (np.abs(y) <= 90))

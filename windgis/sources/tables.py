@@ -10,6 +10,7 @@ import pandas as pd
 
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import InputError, suggestion
+from windgis.sources.limits import TABLE_COLUMNS
 from windgis.sources.names import fold, listing
 from windgis.sources.tabular.body import body_rows, parse_body
 from windgis.sources.tabular.headings import bare
@@ -18,6 +19,7 @@ from windgis.sources.tabular.numerals import (
     MISSING_NUMBERS,
     TwoReadingsError,
     evident_decimal,
+    is_missing,
     is_number,
     parse_number,
 )
@@ -128,6 +130,21 @@ def require_column(frame: pd.DataFrame, name: str, key: str) -> str:
     return found
 
 
+def sample(column: pd.Series, size: int = 30) -> list[str]:
+    """Some of a column's cells that are not missing, from all along it, as text."""
+    cells = column.to_numpy()
+    cells = cells[~pd.isna(cells)]
+    return [text for text in map(str, cells[:: max(1, len(cells) // size)]) if not is_missing(text)]
+
+
+def is_numeric(column: pd.Series) -> bool:
+    """Whether most of a column's cells are numbers. An empty column counts."""
+    if pd.api.types.is_numeric_dtype(column):
+        return not pd.api.types.is_bool_dtype(column)
+    cells = sample(column)
+    return 2 * sum(map(is_number, cells)) >= len(cells)
+
+
 def table_name(table: pd.DataFrame | pd.Series) -> str:
     return table.attrs.get("file", "The table")
 
@@ -150,10 +167,11 @@ def _parse(
     if "\x00" in text:
         raise InputError(f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}, is damaged. Copy it again.")
     records = split_records(text, name, separator)
-    sample = [records.cells(i) for i in range(min(SAMPLE_ROWS, len(records.rows)))]
-    if not any(map(any, sample)):
+    TABLE_COLUMNS.check(max(records.widths), name)
+    head = [records.cells(i) for i in range(min(SAMPLE_ROWS, len(records.rows)))]
+    if not any(map(any, head)):
         raise _NoRowsError(f"{name} is empty. Export or copy it again.")
-    layout = find_layout(sample)
+    layout = find_layout(head)
     rows = body_rows(records, layout, name)
     if not rows:
         raise _NoRowsError(f"{name} has no rows of data. Export or copy it again.")

@@ -12,7 +12,7 @@ import numpy as np
 
 from windgis.model.curve import PowerCurve
 from windgis.model.errors import InputError, WindgisError
-from windgis.sources.names import fold, listing, words
+from windgis.sources.names import fold, words
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +46,14 @@ def find_turbine(name: str) -> Turbine:
         matches = [turbine for turbine in library() if fold(name) in spellings(turbine)]
         if len(matches) == 1:
             return matches[0]
-    near = [turbine.name for turbine in matches or search_turbines(name) or nearest_turbines(name)]
-    hint = f" The nearest are {listing(near, 5)}." if near else ""
-    raise InputError(f'The library has no turbine "{name}".{hint} `windgis turbines` lists them all.')
+    near = matches or search_turbines(name) or nearest_turbines(name)
+    raise InputError(f'The library has no turbine "{name}".{offer(near)}')
+
+
+def offer(near: list[Turbine]) -> str:
+    """The end of a message about a name that was not found."""
+    names = " or ".join(f'"{turbine.name}"' for turbine in near[:5])
+    return (f" Did you mean {names}?" if near else "") + " `windgis turbines` lists them all."
 
 
 def search_turbines(query: str) -> list[Turbine]:
