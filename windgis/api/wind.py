@@ -42,7 +42,9 @@ def capacity_factor(
     plain = not hasattr(wind, "index") and not hasattr(wind, "dims")
     speed, times, _ = as_table(np.ma.asarray(wind).reshape(len(wind), -1) if plain else wind, "wind")
     if units := getattr(wind, "attrs", {}).get("units"):
-        speed = speed * speed_factor(units)
+        if (factor := speed_factor(units)) is None:
+            raise InputError(f'wind has the units "{units}", which are not those of a speed. Give it in m/s.')
+        speed = speed * factor
     if times is None:
         time = Time(step="native")
     elif not (times.is_monotonic_increasing and times.is_unique):

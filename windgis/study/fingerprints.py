@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from pydantic import BaseModel
 
 from windgis.model.panel import Panel
@@ -38,6 +39,8 @@ def _parts(value: Any) -> Iterator[bytes | memoryview]:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield f"{value.dtype}{value.shape}".encode()
         yield np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
+    elif isinstance(value, bytes):
+        yield value
     elif value is None or isinstance(value, str | int | float | np.generic | pd.Timestamp | pd.Timedelta):
         yield repr(value).encode(errors="surrogatepass")
     elif (members := _members(value)) is not None:
@@ -59,7 +62,7 @@ def _members(value: Any) -> list[Any] | tuple[Any, ...] | None:
     if isinstance(value, pd.DataFrame):
         return [list(value.columns), value.index, *(column for _, column in value.items())]
     if isinstance(value, pd.Series) and value.dtype.name == "geometry":
-        return [str(value.array.crs), value.array.to_wkb()]
+        return [str(value.array.crs), shapely.to_wkb(np.asarray(value.array)).tolist()]
     if isinstance(value, pd.Series | pd.Index):
         return [str(value.dtype), value.to_numpy()]
     if isinstance(value, np.ndarray):

@@ -44,10 +44,10 @@ def site_curves(
     """The curves in use, and which one each site has: only "epc" has several, by elevation and sea."""
     if not (isinstance(turbine, str) and turbine.lower() == "epc"):
         return (turbine_curve(turbine, smoothing),), np.zeros(len(sites), dtype=np.int64)
-    if "elevation" not in sites:
+    if "elevation" not in sites and not at_sea(sites).all():
         warn(
-            'With no elevations, turbine = "epc" takes all land as lowland. Set land.elevation to a DEM and '
-            'land.offshore to the sea, or name one curve, such as "epc-offshore".'
+            'With no elevations, turbine = "epc" takes all land as lowland. Set land.elevation to a DEM, '
+            'or name one curve, such as "epc-offshore".'
         )
     upland = sites["elevation"] > UPLAND if "elevation" in sites else np.zeros(len(sites), dtype=bool)
     which = np.where(at_sea(sites), TERRAINS.index("offshore"), upland)

@@ -36,6 +36,7 @@ STAGES = (
     Stage("land", "Finding usable land", 1, ("stations",), optional=False),
     Stage("power", "Converting weather to output", 5, ("land",), optional=False),
     Stage("statistics", "Computing statistics", 1, ("power",)),
+    Stage("weibull", "Fitting distributions", 0.1, ("power",)),
     Stage("finance", "Appraising investments", 0.5, ("statistics",)),
     Stage("interpolation", "Interpolating", 0.2, ("finance",)),
     Stage("portfolio", "Choosing portfolios", 3, ("finance",)),

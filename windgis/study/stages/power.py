@@ -156,15 +156,18 @@ def _report_gaps(run: Run, assets: Sites, converted: Converted, chapter: Chapter
         "Other missing steps do not count in a site's own mean and σ; for portfolios they are estimated from the "
         "best-correlated site."
     )
+    # The days that a climate model's calendar lacks are no gaps.
+    source, step = next(iter(run.supplies.values())).source, converted.panel.step
+    absent = max(0, converted.missing_steps - round(source.description.get("calendar_steps", 0) * source.step / step))
     run.results.summary["gaps"] = {
-        "steps_missing_everywhere": converted.missing_steps,
+        "steps_missing_everywhere": absent,
         "values_filled": n_filled,
         "sites_left_out": int(gappy.sum()),
         "sites_without_data": int(empty.sum()),
         "treatment": treatment,
     }
-    if converted.missing_steps:
-        warn(f"{converted.missing_steps:,} step(s) within the period are missing at every site, and were left out.")
+    if absent:
+        warn(f"{absent:,} step(s) within the period are missing at every site, and were left out.")
     if n_filled:
         n_sites = len(np.unique(converted.panel.filled[1]))
         warn(f"{n_filled:,} missing step(s) at {n_sites:,} site(s) were estimated for portfolios.")
@@ -176,7 +179,7 @@ def _report_gaps(run: Run, assets: Sites, converted: Converted, chapter: Chapter
     # Empty cells of a grid are its sea or its margin, unless the user's region asks for them.
     if empty.any() and (assets.grid is None or run.study.land.region):
         warn(f"{empty.sum():,} site(s) have no data and were left out: {_some_of(assets.take(empty))}.")
-    if converted.missing_steps or n_filled or gappy.any():
+    if absent or n_filled or gappy.any():
         chapter.assumptions.append(treatment)
 
 
