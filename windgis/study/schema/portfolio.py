@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from windgis.study.schema.land import Features
 from windgis.study.schema.section import InputPath, Section, existing_path
 
 Objective = Literal[
@@ -95,23 +96,15 @@ class Limit(Section):
         return self
 
 
-class Fleet(Section):
+class Fleet(Features):
     """[portfolio.fleet]: farms that stand already. They stay, and the new capacity is chosen to suit them."""
 
-    source: InputPath | None = None
+    source: InputPath | None = None  # type: ignore[assignment]
     """Points or polygons: a vector file, or a table with positions or WKT. Default: the measured plants."""
     capacity_column: str | None = None
-    """The column that holds each farm's capacity [MW]. Default: the only one whose name says so."""
+    """The column that holds each farm's capacity, in MW unless it says kW or GW. Default: the one so named."""
     technology: Technology = "wind"
-    """The farms' technology, unless the file has a column `technology`."""
-    layer: str | None = None
-    """The layer, in a file that has several."""
-    where: str | None = None
-    """An SQL condition that picks the farms, such as `"status = 'operating'"`."""
-    crs: str | None = None
-    """The coordinate system, for a file that does not say."""
-    encoding: str | None = None
-    """The text encoding, for a file that does not say."""
+    """The technology of the farms in `source`."""
     max_distance: PositiveFloat = 50_000.0
     """A farm outside the usable sites takes the weather of the nearest one within this distance [m]."""
 
