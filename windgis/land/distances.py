@@ -33,7 +33,9 @@ def nearest(shapes: Shapes, lon: FloatArray, lat: FloatArray) -> tuple[FloatArra
     spacing = max(_SPACING_METRES, shapely.length(parts).sum() * shapes.unit_metres / _MOST_POINTS)
     points, part = shapely.get_coordinates(shapes.densified(parts, spacing), return_index=True)
     # Points along lines make thin boxes, which a tree that neither balances nor shrinks them searches faster.
-    tree = KDTree(positions_km(*convert(*points.T, shapes.crs, WGS84)), balanced_tree=False, compact_nodes=False)
+    tree = KDTree(
+        positions_km(*convert(points[:, 0], points[:, 1], shapes.crs, WGS84)), balanced_tree=False, compact_nodes=False
+    )
     located = np.isfinite(lon + lat)
     distance, feature = np.full(len(lon), np.nan), np.full(len(lon), -1)
     chord, index = tree.query(positions_km(lon[located], lat[located]), workers=-1)

@@ -47,7 +47,7 @@ def widened(mask: BoolArray, buffer: float, metres: tuple[float, float]) -> Floa
     from scipy.ndimage import distance_transform_edt
 
     nearest = distance_transform_edt(~mask, sampling=metres, return_distances=False, return_indices=True)
-    rows, columns = np.indices(mask.shape, sparse=True)
+    rows, columns = np.arange(mask.shape[0])[:, None], np.arange(mask.shape[1])
     gap_y = np.maximum(np.abs(nearest[0] - rows).astype(np.float32) - 0.5, 0) * metres[0]
     gap_x = np.maximum(np.abs(nearest[1] - columns).astype(np.float32) - 0.5, 0) * metres[1]
     distance = np.hypot(gap_y, gap_x)

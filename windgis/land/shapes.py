@@ -52,9 +52,9 @@ class Shapes:
         x counts the tile's columns and y its rows. Each tile has a stereographic projection of its own, in which
         metres are true to 0.03% at 200 km from the middle; features beyond the tile count if their buffer reaches it.
         """
-        lon, lat = convert(*map(np.array, centre(tile)), tile.crs, WGS84)
-        local = pyproj.Proj(proj="stere", lon_0=float(lon), lat_0=float(lat), ellps="WGS84")
-        parts, owners = self._within(_surroundings(tile, local, buffer), float(lon), float(lat))
+        lon, lat = centre(tile, WGS84)
+        local = pyproj.Proj(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")
+        parts, owners = self._within(_surroundings(tile, local, buffer), lon, lat)
         parts, source = self.densified(parts), self.crs
         if buffer > 0:
             parts = valid(moved(parts, lambda x, y: local(*convert(x, y, self.crs, WGS84))))
@@ -134,4 +134,4 @@ def _surroundings(tile: Grid, local: pyproj.Proj, buffer: float) -> tuple[FloatA
     margin = 1.05 * buffer + 0.01 * max(np.ptp(x), np.ptp(y))
     box = shapely.box(x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin)
     ring = shapely.get_coordinates(shapely.segmentize(box, box.length / 128))
-    return local(*ring.T, inverse=True)
+    return local(ring[:, 0], ring[:, 1], inverse=True)

@@ -44,8 +44,7 @@ class Sketch:
 def in_lon_lat(shapes: Shapes) -> Geometries:
     """The features in WGS 84. Those of a projection across the antimeridian run past 180°, in one piece."""
     west, south, east, north = shapely.total_bounds(shapes.geometry)
-    middle = centre(Grid(shapes.crs, west, north, east - west, north - south, 1, 1))
-    lon = float(convert(*map(np.array, middle), shapes.crs, WGS84)[0])
+    lon = centre(Grid(shapes.crs, west, north, east - west, north - south, 1, 1), WGS84)[0]
     near = None if in_degrees(shapes.crs) and not pyproj.CRS(shapes.crs).is_derived else lon
     dense = shapes.densified(shapes.geometry, 20_000.0)
     return valid(moved(dense, lambda x, y: convert(x, y, shapes.crs, WGS84, near)))

@@ -34,9 +34,11 @@ def convert(
     return x, y
 
 
-def centre(grid: Grid) -> tuple[float, float]:
-    """x and y of the middle of a grid."""
-    return grid.west + grid.width * grid.dx / 2, grid.north - grid.height * grid.dy / 2
+def centre(grid: Grid, crs: str | None = None, near: float | None = None) -> tuple[float, float]:
+    """x and y of the middle of a grid, in its own system or in `crs`."""
+    x, y = np.array(grid.west + grid.width * grid.dx / 2), np.array(grid.north - grid.height * grid.dy / 2)
+    x, y = convert(x, y, grid.crs, crs or grid.crs, near)
+    return float(x), float(y)
 
 
 def step_metres(crs: str, x: float, y: float, dx: float, dy: float) -> tuple[float, float]:

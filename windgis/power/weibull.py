@@ -1,8 +1,10 @@
 """Weibull distributions of wind speed: their fit, and the energy that they give."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from windgis.model.arrays import FloatArray
 from windgis.model.curve import PowerCurve
@@ -10,10 +12,11 @@ from windgis.model.errors import NotEnoughDataError
 
 # Fewer speeds between cut-in and cut-out leave the shape uncertain by more than a quarter.
 LEAST_SAMPLES = 10
-# Wind lies well inside these shapes; the bounds only hold the search on data that no Weibull describes.
-_SHAPES = (0.2, 20.0)
-# Beyond this many times the operating range, the scale no longer changes the truncated distribution.
-_LARGEST_SCALE = 100.0
+# Wind lies well inside these scales [m/s] and shapes. They catch wrong inputs, and hold a fit to odd data.
+SCALES = (0.01, 50.0)
+SHAPES = (0.2, 20.0)
+# Even trade winds stay under this shape, so a set of sites whose median is above it holds something else.
+USUAL_SHAPE = 5.0
 # With speed bins this wide [m/s] at most, the capacity factor is within 1e-5 of its integral.
 _BIN = 0.05
 _BLOCK_SITES = 4096
@@ -74,6 +77,12 @@ def atlas_capacity_factor(scale: FloatArray, shape: FloatArray, curve: PowerCurv
     return np.clip(RectBivariateSpline(*axes, table).ev(*logs), 0, 1)
 
 
+def operating_range(curve: PowerCurve) -> tuple[float, float]:
+    """The speeds [m/s] outside which a curve gives nothing."""
+    running = np.flatnonzero(curve.cf > 0)
+    return float(curve.speed[max(running[0] - 1, 0)]), float(curve.speed[min(running[-1] + 1, len(curve.speed) - 1)])
+
+
 def fit(speed: FloatArray, cut_in: float = 3.0, cut_out: float = 25.0) -> tuple[float, float, float, float]:
     """Scale [m/s], shape, `p_oper` and `p_above_cutout` of one series of speeds, by maximum likelihood.
 
@@ -89,18 +98,35 @@ def fit(speed: FloatArray, cut_in: float = 3.0, cut_out: float = 25.0) -> tuple[
             f"A Weibull fit needs {LEAST_SAMPLES} speeds between {cut_in:g} and {cut_out:g} m/s, and not all equal."
         )
     weights, logs = counts / counts.sum(), np.log(excess)
-    widest = np.log(_LARGEST_SCALE * min(cut_out - cut_in, 10 * excess[-1]))
     best = minimize(
         _misfit,
         [np.log(weights @ excess), 0.4],
         args=(logs, weights, np.log(cut_out - cut_in)),
         jac=True,
         method="L-BFGS-B",
-        bounds=[(logs[0], widest), tuple(np.log(_SHAPES))],
+        bounds=np.log([SCALES, SHAPES]),
         options={"ftol": 1e-14, "gtol": 1e-9},
     )
-    scale, shape = np.exp(best.x)
+    scale, shape = np.clip(np.exp(best.x), *np.transpose([SCALES, SHAPES]))
     return float(scale), float(shape), float(counts.sum() / len(speed)), float(np.mean(speed > cut_out))
+
+
+def fit_table(speeds: FloatArray, curve: PowerCurve, cut_in: float, cut_out: float) -> pd.DataFrame:
+    """`fit` for each site of time × site (NaN where it fails), with the capacity factors of fit and speeds."""
+    fits, empirical = np.full((speeds.shape[1], 4), np.nan), np.full(speeds.shape[1], np.nan)
+    for site, series in enumerate(speeds.T):
+        with suppress(NotEnoughDataError):
+            fits[site] = fit(series, cut_in, cut_out)
+        if np.isfinite(series).any():
+            empirical[site] = curve(series[np.isfinite(series)]).mean()
+    scale, shape, p_oper, p_above = fits.T
+    return pd.DataFrame(fits, columns=["c", "k", "p_oper", "p_above_cutout"]).assign(
+        cut_in=cut_in,
+        cut_out=cut_out,
+        samples=np.isfinite(speeds).sum(axis=0),
+        cf_weibull=Weibull(scale, shape, p_oper, p_above, cut_in, cut_out).capacity_factor(curve),
+        cf_empirical=empirical,
+    )
 
 
 def _misfit(point: FloatArray, logs: FloatArray, weights: FloatArray, log_range: float) -> tuple[float, FloatArray]:

@@ -16,7 +16,7 @@ def settle_crs(name: str, declared: str | None, given: str | None, extent: tuple
     slack = _SLACK_DEGREES
     beyond_degrees = west < -180 - slack or east > 360 + slack or south < -90 - slack or north > 90 + slack
     remedy = f'Set {key}.crs, for example "EPSG:2100".' if key else "Assign the right one in a GIS, and save it again."
-    crs = _parsed(given, key) if given else pyproj.CRS(declared) if declared else None
+    crs = parse_crs(given, key) if given else pyproj.CRS(declared) if declared else None
     if not given and (crs is None or crs.is_engineering or crs.name.startswith("Undefined")):
         if beyond_degrees:
             raise InputError(f"{name} declares no CRS, and its coordinates look like metres. {remedy}")
@@ -35,7 +35,8 @@ def settle_crs(name: str, declared: str | None, given: str | None, extent: tuple
     return ":".join(code) if code else crs.to_wkt()
 
 
-def _parsed(text: str, key: str | None) -> pyproj.CRS:
+def parse_crs(text: str, key: str | None) -> pyproj.CRS:
+    """The system that the `crs` of the study's table `key` names."""
     try:
         crs = pyproj.CRS(text)
     except pyproj.exceptions.CRSError:

@@ -65,7 +65,7 @@ class Raster:
     def pixel_metres(self, grid: Grid) -> tuple[float, float]:
         """A pixel's height and width on the ground [m] in the middle of `grid`, or else of the raster."""
         a, b, _, d, e, _ = tuple(self.transform)[:6]
-        x, y = self._position(grid)
+        x, y = centre(grid, self.crs, self._middle[0])
         if not np.isfinite([x, y]).all():
             x, y = self._middle
         return step_metres(self.crs, x, y, math.hypot(a, d), math.hypot(b, e))
@@ -74,7 +74,7 @@ class Raster:
         """The pixels under `tile`, and those within `margin` [m] of it."""
         west, south, east, north = tile.bounds
         x, y = np.meshgrid(np.linspace(west, east, _NODES), np.linspace(north, south, _NODES))
-        near = self._position(tile)[0]
+        near = centre(tile, self.crs, self._middle[0])[0]
         rows, columns = self.pixels(x, y, tile.crs, near)
         metres = self.pixel_metres(tile)
         # Two more pixels: one for a slope's neighbours, one for the bulge between nodes.
@@ -91,10 +91,6 @@ class Raster:
         a, b, c, d, e, f = tuple(self.transform)[:6]
         row, column = self.shape[0] / 2, self.shape[1] / 2
         return a * column + b * row + c, d * column + e * row + f
-
-    def _position(self, grid: Grid) -> tuple[float, float]:
-        x, y = convert(*map(np.array, centre(grid)), grid.crs, self.crs, self._middle[0])
-        return float(x), float(y)
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,8 @@ def read_vector(
         frame, geometry, declared, whole = _read_file(
             member, layer, crs, encoding, key, near, attributes or bool(where)
         )
-    geometry = np.where(shapely.is_empty(geometry), None, shapely.force_2d(geometry))
+    geometry = shapely.force_2d(geometry)
+    geometry[shapely.is_empty(geometry)] = None
     if whole and shapely.is_missing(geometry).all():
         raise InputError(f"{path.name} holds no geometry. Check that it is the file and the layer that you meant.")
     if len(frame) and not np.isfinite(shapely.get_coordinates(geometry)).all():
@@ -170,7 +171,9 @@ def _read_table(path: Path, crs: str | None, encoding: str | None) -> tuple[pd.D
     if not columns:
         lon, lat = positions(frame, crs=crs)
         lon, lat = transformer(WGS84, crs).transform(lon, lat) if crs else (lon, lat)
-        return frame, np.where(np.isfinite(lon + lat), shapely.points(lon, lat), None), crs or WGS84
+        points = shapely.points(lon, lat)
+        points[~np.isfinite(lon + lat)] = None
+        return frame, points, crs or WGS84
     text = frame[columns[0]].astype("string")
     codes = text.str.extract(r"(?i)^\s*SRID=(\d+);")[0].dropna().unique()
     if len(codes) > 1:

@@ -1,5 +1,7 @@
 """The land stage: which sites may be built on, how much of each, and in which zone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from windgis.land.distances import nearest
@@ -8,19 +10,33 @@ from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.model.sites import Sites
 from windgis.study.context import Run
-from windgis.study.schema.land import Features
+from windgis.study.schema.land import Features, Land
 from windgis.study.stages.land.areas import read_features, shapes_of
 from windgis.study.stages.land.chapter import add_outlines, describe_cells, describe_points
-from windgis.study.stages.land.usable import geometry_only, positions_only, usable_land
+from windgis.study.stages.land.usable import geometry_only, positions_only, region_bounds, usable_land
 from windgis.study.stages.land.zones import read_zones, zone_columns
 
 # A station farther than this from the region [km] says little about its wind, and is not worth reading.
 INFORMS_KM = 100.0
+# The most cells of a grid that windgis makes itself: their forty columns and layers take about 1.5 GB.
+MOST_CELLS = 4_000_000
 
 
 def run_land(run: Run) -> None:
     """Cut the sites to the usable ones, and give them their area, zone, elevation and distance to the grid."""
+    earlier = list(run.results.chapters)
     run.sites = apply_land(run, run.sites)
+    for chapter in earlier:  # an atlas's layers are masked like those that follow
+        chapter.layers = [
+            replace(layer, sites=run.sites, values=layer.values[run.sites.positions_in(layer.sites)])
+            for layer in chapter.layers
+        ]
+
+
+def study_bounds(run: Run) -> tuple[float, float, float, float] | None:
+    """West, south, east and north of the study's region in degrees, if it has one."""
+    land = run.study.land
+    return run.cached(region_bounds, Land().model_copy(update={"region": land.region, "bounds": land.bounds}))
 
 
 def apply_land(run: Run, sites: Sites) -> Sites:

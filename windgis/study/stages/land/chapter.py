@@ -91,7 +91,7 @@ def rules_table(land: Land, found: UsableLand, cells: Sites | None) -> pd.DataFr
     if cells is not None and land.min_available_km2:
         names.append(f"cells with under {land.min_available_km2:g} km²")
         left, covers = [*left, cells["available_km2"].sum()], [*covers, np.nan]
-    columns = {"covers": covers, "removed": -np.diff(left, prepend=np.nan), "left": left}
+    columns = {"covers": np.array(covers), "removed": np.diff(left, prepend=np.nan), "left": np.array(left)}
     unit = "sites" if cells is None else "km2"
     return pd.DataFrame({"rule": names, **{f"{key}_{unit}": np.abs(values) for key, values in columns.items()}})
 

@@ -63,7 +63,7 @@ def _best_pair(polygons: pd.DataFrame, table: pd.DataFrame) -> tuple[str, str]:
     if not any(counts.values()):
         raise InputError(
             f"No attribute of {table_name(polygons)} ({listing(polygons.columns)}) has the names in a column of "
-            f"{table_name(table)} ({listing(table.columns)}). Spell them alike, or set zones.join = [attribute, column]."
+            f"{table_name(table)} ({listing(table.columns)}). Spell them alike, or set zones.join."
         )
     best = max(counts, key=lambda pair: (counts[pair], (matches[pair] >= 0).sum(), _worded(rights[pair[1]])))
     for pair, rows in matches.items():

@@ -72,10 +72,16 @@ def usable_land(sites: Sites, land: Land, packed: tuple[Packed, ...]) -> UsableL
     if outline is not None:
         _check_overlap(land, outline, grid, total, on_grid=sites.grid is not None)
     _check_rules(land, found, total, on_grid=sites.grid is not None)
-    outside = np.zeros(len(sites))
+    outside: FloatArray = np.zeros(len(sites))
     if outline is not None and sites.grid is None:
         outside = _attach_to_coast(sites, found, Shapes(np.array([outline]), WGS84), zones)
     return UsableLand(found, None if outline is None else lightened(np.array([outline]))[0], outside)
+
+
+def region_bounds(land: Land) -> tuple[float, float, float, float] | None:
+    """West, south, east and north of the region in degrees, if there is one."""
+    outline = _region(land)[1]
+    return None if outline is None else outline.bounds
 
 
 def _region(land: Land) -> tuple[list[Shapes], shapely.Geometry | None]:
