@@ -77,7 +77,7 @@ def _hourly(
 
     clear = np.exp(-CLEAR_DEPTH / np.maximum(up, 0.01)) * (up > 0)
     if "dni" in radiation:
-        beam = shared(radiation["dni"], clear) * up
+        beam: FloatArray = shared(radiation["dni"], clear) * up
     else:
         beam = shared(_beam(radiation, np.maximum(mean(up * extraterrestrial), 1)), clear * up)
     diffuse = np.maximum(radiation["ghi"] - mean(beam), 0) if "ghi" in radiation else radiation.get("dhi")

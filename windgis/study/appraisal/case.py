@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from windgis.finance.terms import Farms, Terms
+from windgis.finance.terms import HOURS_PER_YEAR, Farms, Terms
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import InputError, suggestion
+from windgis.study.loading import validated
 from windgis.study.schema.finance import CspFinance, Finance, PvFinance
+from windgis.study.schema.section import Section
 
 TECHNOLOGIES = ("wind", "pv", "csp")
 # What a site may have of its own, from a zone or a distance.
@@ -40,6 +43,31 @@ class Case:
         farms = Farms.of(energy, *(np.where(np.isnan(given[name]), figures[name], given[name]) for name in figures))
         _check(farms, self.settings.max_subsidy)
         return farms
+
+    def energy(self, cf: Any, energy_mwh: Any, losses_included: bool) -> FloatArray:
+        """The net yearly energy [MWh], from whichever of the two a user gave."""
+        if (cf is None) == (energy_mwh is None):
+            raise InputError("Give either the capacity factor (cf) or the net yearly energy in MWh, and not both.")
+        full = self.terms.farm_mw * HOURS_PER_YEAR
+        values = np.asarray(energy_mwh if cf is None else cf, dtype=float)
+        wrong = values[(values < 0) | (values > (full if cf is None else 1))]
+        if len(wrong) and cf is None:
+            raise InputError(
+                f"An energy of {wrong[0]:,.0f} MWh a year is not between 0 and the {full:,.0f} that a "
+                f"{self.terms.farm_mw:g} MW farm gives at full power. Check its unit, or set finance.farm_mw."
+            )
+        if len(wrong):
+            raise InputError(f"A capacity factor of {wrong[0]:g} is not between 0 and 1. Give it as a fraction.")
+        return values if cf is None else self.terms.net_energy(values, losses_included)
+
+
+class _OnlyFinance(Section):
+    finance: Finance
+
+
+def settings_with(keys: Any, label: str) -> Finance:
+    """The [finance] section with these keys, or an error that names the faulty ones."""
+    return validated(_OnlyFinance, {"finance": keys}, Path(), label).finance
 
 
 def case_of(settings: Finance, technology: str, beside_wind: bool = False) -> Case:

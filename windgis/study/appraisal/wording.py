@@ -1,5 +1,7 @@
 """What an appraisal rests on, in plain sentences."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from windgis.finance.funding import discount_rate, funding
@@ -76,10 +78,10 @@ def plant_assumptions(case: Case, farms: Farms) -> list[str]:
     ]
 
 
-def warn_of_defaults(case: Case, farms: Farms) -> None:
-    """Warn of default sums that would pass for the user's own."""
+def warn_of_defaults(case: Case, farms: Farms, given: Collection[str] = ()) -> None:
+    """Warn of default sums that would pass for the user's own. `given` are keys that were set some other way."""
     plant, name = case.plant, NAMES[case.technology]
-    left = defaults_in_use(case, farms)
+    left = [key for key in _defaults_in_use(case, farms) if key not in given]
     if case.settings.currency.strip().upper() not in ("EUR", "€", "EURO") and left:
         warn(
             f"Money is labelled {case.settings.currency}, but the defaults of {_keys(case, left)} are in EUR and are "
@@ -94,7 +96,7 @@ def warn_of_defaults(case: Case, farms: Farms) -> None:
 
 
 def warn_outside_greece(case: Case, farms: Farms) -> None:
-    left = defaults_in_use(case, farms)
+    left = _defaults_in_use(case, farms)
     if left:
         warn(
             f"The sites lie outside Greece, but NPV and IRR rest on the Greek figures of the preset "
@@ -102,7 +104,7 @@ def warn_outside_greece(case: Case, farms: Farms) -> None:
         )
 
 
-def defaults_in_use(case: Case, farms: Farms) -> list[str]:
+def _defaults_in_use(case: Case, farms: Farms) -> list[str]:
     """The keys that hold money, are not set, and count for some farm."""
     counts = {
         "price": (farms.price == type(case.plant).model_fields["price"].default).any(),

@@ -20,6 +20,7 @@ def add_findings(run: Run, chapter: Chapter) -> None:
     """A sentence and a summary per technology; tables and charts for the best site of the first."""
     settings, sites = run.study.finance, run.sites
     summary: dict[str, Any] = settings.model_dump(include={"preset", "view", "currency", "farm_mw"})
+    summary["settings"] = settings.model_dump(mode="json", exclude_unset=True)
     technologies = sites.technologies or ["wind"]
     for technology in technologies:
         rows = np.flatnonzero(usable(sites) & (technology_of(sites) == technology))
