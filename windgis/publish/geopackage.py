@@ -47,7 +47,9 @@ def write_geopackage(tables: dict[str, pd.DataFrame], vectors: list[Vector], sim
 
 def _points(table: pd.DataFrame) -> NDArray[np.object_]:
     lon, lat = table["lon"].to_numpy(float), table["lat"].to_numpy(float)
-    return np.where(np.isfinite(lon) & np.isfinite(lat), shapely.points(lon, lat), None)  # type: ignore[call-overload]
+    points = shapely.points(lon, lat)
+    points[~(np.isfinite(lon) & np.isfinite(lat))] = None
+    return points
 
 
 def _write_layer(

@@ -89,6 +89,7 @@ def _bars(axes: "Axes", kind: str, x: Any, y: Any, width: float, colour: str) ->
 
 
 def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, shape: str, crowded: bool) -> Any:
+    style: dict[str, Any]
     if mark.kind == "histogram":
         return axes.stairs(np.nan_to_num(y), x, fill=True, color=colour, alpha=0.55 if crowded else 0.9)
     if mark.kind == "band":

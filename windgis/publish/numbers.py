@@ -79,7 +79,7 @@ def column_decimals(values: np.ndarray) -> int:
 
 
 def _mixed(value: object) -> str:
-    if np.ndim(value) == 0 and pd.isna(value):
+    if pd.isna(value) is True:
         return MISSING
     return _fixed(float(value), column_decimals(np.array([value]))) if isinstance(value, float) else str(value)
 

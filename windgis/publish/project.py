@@ -23,12 +23,16 @@ _LEAST_SPAN = 0.5
 
 @dataclass(frozen=True)
 class ProjectLayer:
-    """`source` is relative to the project. A layer with no group stands above the groups."""
+    """`source` is relative to the project. A layer with no group stands outside the stages' groups.
+
+    `role` is the path of its style's file, by which the plugin knows the layer.
+    """
 
     title: str
     group: str
     source: str
     crs: str
+    role: str
     style: Style
     visible: bool
 
@@ -64,8 +68,8 @@ def plan_project(
     for entry in entries:
         source = entry.file or f"{GEOPACKAGE}|layername={entry.table}"
         own_crs = entry.raster.grid.crs if entry.raster else WGS84
-        style = styles[entry.style]
-        layers.append(ProjectLayer(entry.meaning.title, entry.group, source, own_crs, style, entry is opening))
+        title, style = entry.meaning.title, styles[entry.style]
+        layers.append(ProjectLayer(title, entry.group, source, own_crs, entry.style, style, entry is opening))
     if results.sites is not None:
         layers.append(_from_geopackage("sites", "All sites", WGS84, styles, visible=not grid))
     return Project(results.title, results.simulated, crs, _padded(bounds, 0 if grid else _LEAST_SPAN), tuple(layers))
@@ -83,7 +87,8 @@ def write_project(project: Project, folder: Path) -> None:
 
 
 def _from_geopackage(name: str, title: str, crs: str, styles: dict[str, Style], visible: bool) -> ProjectLayer:
-    return ProjectLayer(title, "", f"{GEOPACKAGE}|layername={name}", crs, styles[vector_style_file(name)], visible)
+    role = vector_style_file(name)
+    return ProjectLayer(title, "", f"{GEOPACKAGE}|layername={name}", crs, role, styles[role], visible)
 
 
 def _crs_of(vector: Vector) -> str:

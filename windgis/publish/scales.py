@@ -26,6 +26,8 @@ _CLASSES = "#332288 #88ccee #ddcc77 #117733 #cc6677 #44aa99 #882255 #999933 #ee8
 _OTHER_CLASSES = "#7d848c"
 # A ramp ends this many spreads (2nd to 98th percentile) past those percentiles, so outliers cannot flatten it.
 _FENCE = 0.25
+# Steps of 1, 2 or 5 read best, and win unless another step makes the ramp this much tighter.
+_ODD_STEP_COST = 1.26
 # Values closer than this, relative to their size, differ only by float32 rounding.
 _SAME = 1e-6
 
@@ -104,14 +106,15 @@ def _round_steps(near: float) -> list[float]:
 
 
 def _between(low: float, high: float) -> list[float]:
-    """Four to six round steps that cover the range with the least to spare."""
-    options = []
+    """Four to six round steps that cover the range with little to spare."""
+    options = {}
     for step in _round_steps((high - low) / 6):
         first, last = math.floor(low / step + _SAME), math.ceil(high / step - _SAME)
         if last - first <= 6:
             last = max(last, first + 4)
-            options.append([float(f"{count * step:.12g}") for count in range(first, last + 1)])
-    return min(options, key=lambda stops: stops[-1] - stops[0])
+            width = (last - first) * step * (1 if f"{step:e}"[:3] in ("1.0", "2.0", "5.0") else _ODD_STEP_COST)
+            options[width] = [float(f"{count * step:.12g}") for count in range(first, last + 1)]
+    return options[min(options)]
 
 
 def _about(centre: float, low: float, high: float) -> list[float]:

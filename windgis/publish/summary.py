@@ -65,6 +65,7 @@ def _manifest(entry: Entry) -> dict[str, Any]:
         "title": entry.meaning.title,
         "units": entry.meaning.units,
         "description": entry.meaning.description,
+        "classes": entry.meaning.classes,
         "group": entry.group,
         "technology": entry.technology,
         "main": entry.layer.main,

@@ -29,7 +29,7 @@ class View:
         gaps = np.diff(ordered, prepend=ordered[-1] - 360)
         widest = int(np.argmax(gaps.round(6)))
         west, width = ordered[widest], 360 - gaps[widest]
-        middle, height = (lat.min() + lat.max()) / 2, np.ptp(lat)
+        middle, height = float(lat.min() + lat.max()) / 2, float(np.ptp(lat))
         shrink = np.cos(np.radians(min(abs(middle), FARTHEST_LATITUDE)))
         half_width = min(max(width, _LEAST_SPAN / shrink) * (0.5 + _MARGIN), 180)
         half_height = max(height, _LEAST_SPAN) * (0.5 + _MARGIN)

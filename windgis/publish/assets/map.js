@@ -14,7 +14,7 @@ function drawOutlines(map, data) {
   const { land, region, zones, exclusions } = data.outlines;
   const line = { color: "#37424d", fill: false };
   outline(land, "ground", { color: "#cfd3d6", weight: 0.8, fillColor: "#f3f1ec", fillOpacity: 1 }).addTo(map);
-  if (land) outline(region, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 1 }).addTo(map);
+  if (land) outline(region, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 0.6 }).addTo(map);
   outline(region || land, "lines", { ...line, weight: 0.8, opacity: region ? 0.6 : 0.35 }).addTo(map);
   const fleet = data.fleet.filter((plant) => plant.lon !== null).map((plant) =>
     L.circleMarker([plant.lat, plant.lon], { pane: "sites", radius: 3, color: "#1d2733", weight: 1.2, fillOpacity: 0, bubblingMouseEvents: false })

@@ -21,7 +21,7 @@ class Output(Section):
     credits: tuple[str, ...] = ()
     """Lines of credit for the map and the report."""
     tiles: str | None = None
-    """A background for the web map, which then needs the network: a provider's name, such as "CartoDB.Positron",
+    """A background for the web map, which then needs the network: a provider's name, such as "OpenTopoMap",
     or an address with `{z}`, `{x}` and `{y}`. Default: none, and the map draws the coasts itself."""
     tiles_credit: str | None = None
     """The credit that the server at a `tiles` address asks for. A named provider brings its own."""
