@@ -51,7 +51,7 @@ def _unpack_whole(path: Path, folder: Path) -> None:
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         partial = Path(scratch) / "files"
         partial.mkdir()
-        (_gunzip if file_kind(path) == "gzip" else _unzip)(path, partial)
+        (_gunzip if file_kind(path) == "gzip" else unzip)(path, partial)
         try:
             partial.rename(folder)
         except OSError:
@@ -59,7 +59,8 @@ def _unpack_whole(path: Path, folder: Path) -> None:
                 raise
 
 
-def _unzip(path: Path, folder: Path) -> None:
+def unzip(path: Path, folder: Path) -> None:
+    """Extract a zip into `folder`, within the limits."""
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
         limits.ZIP_MEMBERS.check(len(members), path.name)

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from windgis.model.arrays import IntArray
 from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.model.sites import Sites
@@ -18,7 +19,7 @@ from windgis.sources.weather.choice import Groups, Key, choose
 from windgis.sources.weather.clock import Stamps, usual_step
 from windgis.sources.weather.description import describe
 from windgis.sources.weather.formats import open_container
-from windgis.sources.weather.radiation import Albedo, as_flux
+from windgis.sources.weather.radiation import Albedo, Flux, as_flux
 from windgis.sources.weather.request import Request, Want
 from windgis.sources.weather.source import WeatherSource
 from windgis.sources.weather.survey import FIXED, Survey
@@ -37,11 +38,11 @@ def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     """
     request = Request(want, **{key.name: keys[key.name] for key in fields(Request) if keys.get(key.name) is not None})
     name = paths[0].name + (f" (and {len(paths) - 1} more)" if len(paths) > 1 else "")
-    survey, formats, simulated = Survey(request), {}, False
+    survey, formats, simulated = Survey(request), set(), False
     for path in paths:
         container = open_container(path, request)
         survey.add(container)
-        formats[container.format] = None
+        formats.add(container.format)
         simulated |= container.text("simulated").casefold() in ("true", "1", "1.0", "yes")
     main, supporting = choose(survey, name)
     checks.check_same_places([band for bands in main.values() for band in bands])
@@ -53,10 +54,14 @@ def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     checks.check_step(band, times, step, request, name)
     tracks |= _supporting_tracks(supporting, leading, times, step)
     readers, notes = _fields(tracks, times, step)
-    if band.meaning not in RADIATION:
-        checks.check_values(leading, request)
     sites = _with_terrain(band.layout.sites(), tracks)
-    description = describe(list(formats), len(paths), times, step, repeated, band, notes)
+    if band.meaning in RADIATION:
+        flux = next(reader for field, reader in readers.items() if field.quantity == band.meaning)
+        unbounded = replace(cast(Flux, flux), possible=checks.UNBOUNDED)
+        checks.check_sunlight(unbounded, leading, times, sites.table["lat"].abs().max(), request)
+    else:
+        checks.check_values(leading, request)
+    description = describe(sorted(formats), len(paths), times, step, repeated, band, notes)
     return WeatherSource(pd.DatetimeIndex(times), step, sites, readers, leading, description, simulated)
 
 
@@ -97,7 +102,7 @@ def _supporting_tracks(supporting: Groups, leading: Track, times: Stamps, step: 
         if not len(stamps):
             continue
         if key[0] in FIXED or (len(stamps) == 1 and (key[0] in ("roughness", "albedo") or not bands[0].clock)):
-            rows = np.zeros(len(times), np.int64)
+            rows: IntArray = np.zeros(len(times), np.int64)
         else:
             rows = nearest(stamps, times, max(usual_step(stamps) or step, step).to_timedelta64())
         if (rows < 0).mean() > _MOST_LACKING:

@@ -26,7 +26,9 @@ POSSIBLE: dict[Meaning, tuple[float, float]] = {
     "cf": (-0.1, 1.5),
     "elevation": (-500, 9000),
     "land": (-0.01, 1.01),
-} | dict.fromkeys((*RADIATION, "net_solar"), (-50, 2000))
+    "net_solar": (-50, 2000),
+    **dict.fromkeys(RADIATION, (-50, 2000)),
+}
 
 # The most values taken from a file at once, where a wide window is read for a few scattered cells.
 _WINDOW_VALUES = 16_000_000

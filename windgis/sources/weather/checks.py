@@ -8,18 +8,21 @@ import pandas as pd
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.errors import InputError
 from windgis.model.notices import warn
-from windgis.sources.weather.band import Band
+from windgis.sources.weather.band import POSSIBLE, Band
 from windgis.sources.weather.clock import Stamps
 from windgis.sources.weather.request import Request
-from windgis.sources.weather.track import Track
+from windgis.sources.weather.track import Readable, Track
 from windgis.sources.weather.vocabulary import RADIATION, WIND
 
 UNBOUNDED = (-np.inf, np.inf)
 
 _SAMPLE_VALUES = 200_000
 _SAMPLE_SITES = 2_000
+_SAMPLE_CHUNKS = 600
 # The windiest places on earth average about 20 m/s, and a hurricane's surroundings little more.
 _IMPOSSIBLE_MEDIAN, _DOUBTFUL_MEDIAN = 40.0, 20.0
+# Outside the polar regions, the dullest winter noon is brighter than this [W/m²].
+_DARKEST_DAY = 2.0
 # Two copies of one step differ by their packing, and ERA5T from ERA5 by a little more; other weather differs wholly.
 _SAME_WITHIN = 0.05
 
@@ -82,11 +85,13 @@ def sample_locations(track: Track) -> IntArray:
 
 
 def sample(track: Track) -> FloatArray:
-    """The known values of a few steps of one chunk, with no bound on what is possible."""
+    """The known values of a few steps, with no bound on what is possible."""
     held = np.flatnonzero(track.band >= 0)
     starts = track.chunk_starts()
     start = starts[np.searchsorted(starts, held[len(held) // 2], side="right") - 1]
     steps = held[held >= start][: max(_SAMPLE_VALUES // len(track.bands[0].layout.stored), 1)]
+    if chunk := track.bands[0].chunk(0):
+        steps = steps[: chunk * _SAMPLE_CHUNKS]
     steps = steps[track.band[steps] == track.band[steps[0]]]
     values = replace(track, possible=UNBOUNDED).read(steps, sample_locations(track))
     return values[~np.isnan(values)]
@@ -112,8 +117,24 @@ def check_values(track: Track, request: Request) -> None:
             f"{' m/s' * (band.meaning in WIND)}, which is not possible. Set {request.key('units')} to its true "
             f"units, or {request.key('variable')} to the right variable."
         )
-    if band.meaning in WIND and median > _DOUBTFUL_MEDIAN and len(values) > 500 * len(sample_locations(track)):
+    if band.meaning in WIND and median > _DOUBTFUL_MEDIAN and len(values) > 300 * len(sample_locations(track)):
         warn(f"{what} is typically {median:.0f} m/s, which is hardly credible. Check {request.key('units')}.")
+
+
+def check_sunlight(flux: Readable, track: Track, times: Stamps, latitude: float, request: Request) -> None:
+    """The brightest moment of one day must be possible in the file's units."""
+    band, days = track.bands[0], times.astype("M8[D]")
+    steps = np.flatnonzero(days == days[len(days) // 2])
+    values = flux.read(steps, sample_locations(track))
+    values = values[np.isfinite(values)]
+    what = f'{band.path.name}: "{band.variable.name}" is read in "{band.units}", but then'
+    remedy = f"Set {request.key('units')} to its true units."
+    too_bright = values[values > POSSIBLE["ghi"][1]]
+    if len(too_bright) > len(values) / 50 and len(np.unique(too_bright)) > 2:
+        raise InputError(f"{what} reaches {values.max():.4g} W/m², which is not possible. {remedy}")
+    whole_day = times[steps[-1]] - times[steps[0]] >= np.timedelta64(18, "h")
+    if band.meaning == "ghi" and whole_day and abs(latitude) < 60 and len(values) and values.max() < _DARKEST_DAY:
+        raise InputError(f"{what} never rises above {values.max():.2g} W/m² on {days[steps[0]]}. {remedy}")
 
 
 def check_repeats(first: Track, last: Track, stamps: Stamps) -> int:

@@ -25,11 +25,11 @@ def choose(survey: Survey, name: str) -> tuple[Groups, Groups]:
     """The main and the supporting bands, by meaning and height. `name` stands for the files in messages."""
     request = survey.request
     groups: Groups = defaultdict(list)
-    for band in sorted(survey.bands, key=_is_preliminary):
+    for band in survey.bands:
         groups[band.meaning, band.height].append(band)
     main = {key: bands for key, bands in groups.items() if key[0] in MAIN[request.want]}
     supporting = {key: bands for key, bands in groups.items() if key not in main}
-    if not main:
+    if not main or _unknown(survey):
         raise _nothing(survey, name)
     if request.want == "wind":
         main = _complete_wind(_with_heights(main, request, name)) or _refuse_half(main, name)
@@ -44,19 +44,20 @@ def choose(survey: Survey, name: str) -> tuple[Groups, Groups]:
     return main, supporting
 
 
-def _is_preliminary(band: Band) -> bool:
-    """ERA5T gives way to final ERA5 where both hold a step."""
-    return band.variable.text("expver") == "0005"
+def _unknown(survey: Survey) -> str | None:
+    """A variable that the study names and no file has."""
+    seen = {name.casefold() for name in survey.seen}
+    return next((name for name in survey.named if name.casefold() not in seen), None)
 
 
 def _nothing(survey: Survey, name: str) -> InputError:
     request, seen = survey.request, list(survey.seen)
-    if survey.refusals:
+    if survey.refusals and not _unknown(survey):
         return InputError(survey.refusals[0])
     held = ", ".join(seen[:_LISTED_NAMES]) + ", …" * (len(seen) > _LISTED_NAMES) or "nothing"
-    if survey.named:
+    if unknown := _unknown(survey):
         return InputError(
-            f'{name} has no variable "{survey.named[0]}"; it holds {held}.{suggestion(survey.named[0], seen)} '
+            f'{name} has no variable "{unknown}"; it holds {held}.{suggestion(unknown, seen)} '
             f"Correct {request.key('variable')}."
         )
     return InputError(

@@ -40,7 +40,7 @@ def time_coordinate(container: Container, variable: Variable, request: Request) 
             raise InputError(f'{container.path.name} has no variable "{name}". Correct {request.key("columns")}.')
         named = container.variables[name]
         return named if set(named.dims[:1]) <= set(variable.dims) else None
-    found = [other for other in container.around(variable) if " since " in other.text("units").casefold()]
+    found = [other for other in container.around(variable) if _is_time(other)]
     found += [
         other for other in container if other.name.casefold() in _NAMES and set(other.dims[:1]) <= set(variable.dims)
     ]
@@ -49,6 +49,10 @@ def time_coordinate(container: Container, variable: Variable, request: Request) 
         key=lambda other: (not other.dims, other.name != "valid_time", "reference" in other.text("standard_name")),
         default=None,
     )
+
+
+def _is_time(variable: Variable) -> bool:
+    return " since " in variable.text("units").casefold() or variable.text("axis") == "T"
 
 
 def read_clock(container: Container, time: Variable, request: Request) -> Clock:

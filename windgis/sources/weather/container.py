@@ -59,8 +59,9 @@ class Variable:
     def texts(self) -> list[str]:
         """The values of a variable of strings, characters or numbers as text."""
         raw = self.raw()
-        if raw.dtype == "S1" and raw.ndim:
-            raw = np.ascontiguousarray(raw).view(f"S{raw.shape[-1]}")
+        if raw.dtype == "S1" and raw.ndim and raw.size:
+            rows = np.ascontiguousarray(raw).reshape(len(raw), -1)
+            raw = rows.view(f"S{rows.shape[1]}")
         return [as_text(value) for value in raw.ravel()]
 
     def number(self, attribute: str, default: float) -> float:

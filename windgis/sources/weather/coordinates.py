@@ -2,14 +2,15 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import InputError
+from windgis.model.grid import WGS84
 from windgis.sources import limits
 from windgis.sources.units import plain_units
 from windgis.sources.weather.container import Container, Variable, as_text
@@ -25,14 +26,16 @@ _ROLES = {
 _NAME_VARIABLES = ("name", "names", "station_name", "site_name", "plant_name", "station_id", "site_id")
 _CRS_ATTRIBUTES = ("crs_wkt", "spatial_ref", "crs", "esri_pe_string", "epsg_code", "proj4", "proj4_params", "proj")
 _ERA5_DEGREES = 0.25
+_MOVED_DEGREES = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Coordinates:
     """`dims` are y and x for a grid, one dimension for a list of sites, and none for a single point.
 
-    `x` and `y` are a grid's axes; `lon` and `lat` have the shape of `dims`. `crs` is a text or, as JSON, the
-    attributes of a CF grid mapping. `cell` is the cell size that the file states or its product is known to have.
+    `x` and `y` are a grid's axes or, if `listed`, given for each place; `lon` and `lat` have the shape of `dims`.
+    `crs` is a text or, as JSON, the attributes of a CF grid mapping.
+    `cell` is the cell size that the file states or its product is known to have.
     """
 
     dims: tuple[str, ...]
@@ -44,11 +47,13 @@ class Coordinates:
     crs: str | None = None
     cell: tuple[float, float] | None = None
     names: tuple[str, ...] | None = None
+    in_km: bool = False
+    listed: bool = False
 
     @cached_property
     def token(self) -> bytes:
         """Equal for equal coordinates, so that hundreds of files share one layout."""
-        digest = hashlib.sha256(repr((self.shape, self.crs, self.cell, self.names)).encode())
+        digest = hashlib.sha256(repr((self.shape, self.crs, self.cell, self.names, self.in_km)).encode())
         for values in (self.x, self.y, self.lon, self.lat):
             digest.update(b"|" if values is None else values.tobytes())
         return digest.digest()
@@ -57,48 +62,61 @@ class Coordinates:
 def find_coordinates(container: Container, variable: Variable, other: set[str], request: Request) -> Coordinates:
     """The coordinates of `variable`, whose dimensions in `other` are known not to be horizontal."""
     sizes = {dim: size for dim, size in zip(variable.dims, variable.shape, strict=True) if dim not in other}
-    lon, lat, x, y = (_find(container, variable, role, request) for role in _ROLES)
-    crs, cell = request.crs or _stated_crs(container, variable), _cell_size(container, variable, lon, lat)
-
-    def horizontal(coordinate: Variable) -> tuple[str, ...]:
-        return tuple(dim for dim in coordinate.dims if dim in sizes)
-
-    def values(coordinate: Variable) -> FloatArray:
-        found = coordinate.numbers(**dict.fromkeys(other & set(coordinate.dims), 0))
-        return found * 1000 if plain_units(coordinate.text("units")) in ("km", "kilometer", "kilometre") else found
-
-    pairs = [(east, north) for east, north in ((lon, lat), (x, y)) if east and north]
-    dims = next((tuple(dict.fromkeys(horizontal(north) + horizontal(east))) for east, north in pairs), None)
-    if dims is None:
-        dims = tuple(sizes) if len(sizes) < 2 else tuple(dim for dim, size in sizes.items() if size > 1)
-    if len(dims) > (2 if pairs else 1):
+    limits.CELLS.check(math.prod(sizes.values()), container.path.name)
+    found = [_find(container, variable, role, request) for role in _ROLES]
+    lon, lat, x, y = (fixed_position(container, one, set(sizes)) if one else None for one in found)
+    crs = request.crs or _stated_crs(container, variable)
+    own_axes = x and y and len(x.dims) < 2 and len(y.dims) < 2 and (x.dims != y.dims or not x.dims)
+    if lon and lat and len(lon.dims) == 2 and set(lon.dims) == set(lat.dims):
+        projected = _axes(x, y, crs) if x and y and own_axes and {*x.dims, *y.dims} == set(lon.dims) else None
+        grid = projected or Coordinates(lon.dims, lon.shape, crs=crs)
+        east, north = (one.raw() if one.dims == grid.dims else one.raw().T for one in (lon, lat))
+        return replace(grid, lon=east, lat=north)
+    if lon and lat and len(lon.dims) == 1 and lon.dims == lat.dims:
+        return Coordinates(
+            lon.dims, lon.shape, lon=lon.raw(), lat=lat.raw(), names=_names(container, lon.dims, request)
+        )
+    if lon and lat and len(lon.dims) < 2 and len(lat.dims) < 2:
+        return replace(_axes(lon, lat, request.crs or WGS84), cell=_cell_size(container, variable, lon, lat))
+    if x and y and own_axes:
+        return replace(_axes(x, y, crs), cell=_cell_size(container, variable, x, y))
+    if x and y and x.dims == y.dims:
+        return replace(
+            _axes(x, y, crs), dims=x.dims, shape=x.shape, listed=True, names=_names(container, x.dims, request)
+        )
+    dims = tuple(dim for dim, size in sizes.items() if size > 1 or len(sizes) == 1)
+    if len(dims) > 1:
         raise InputError(
             f'{container.path.name}: "{variable.name}" has the dimensions {", ".join(dims)}, but no coordinates that '
             f'place it. Name them in {request.key("columns")}, such as {{ lon = "...", lat = "..." }}.'
         )
-    if len(dims) == 2 and x and y and {*x.dims, *y.dims} == set(dims) and len(x.dims) == len(y.dims) == 1:
-        dims = (y.dims[0], x.dims[0]) if lon is None or len(horizontal(lon)) == 2 else dims
-    shape = tuple(sizes[dim] for dim in dims)
-    limits.CELLS.check(int(np.prod(shape)), container.path.name)
-    found: dict[str, Any] = {}
-    for names, (east, north) in zip((("lon", "lat"), ("x", "y")), ((lon, lat), (x, y)), strict=True):
-        if not east or not north or {*horizontal(east), *horizontal(north)} != set(dims):
-            continue
-        if len(dims) != 1 and len(horizontal(east)) == len(horizontal(north)) == 2 and names[0] == "lon":
-            found |= {
-                name: values(one) if horizontal(one) == dims else values(one).T
-                for name, one in zip(names, (east, north), strict=True)
-            }
-        elif len(dims) == 1 and horizontal(east) == horizontal(north):  # a list of sites
-            found |= {names[0]: values(east), names[1]: values(north)}
-        elif max(len(horizontal(east)), len(horizontal(north))) < 2:  # axes, which may be single values
-            dims = (*(horizontal(north) or ("",)), *(horizontal(east) or ("",)))
-            found |= {"x": values(east).ravel(), "y": values(north).ravel()}
-            shape = (len(found["y"]), len(found["x"]))
-            if names[0] == "lon":
-                crs = request.crs or "EPSG:4326"
-                break
-    return Coordinates(dims, shape, crs=crs, cell=cell, names=_names(container, dims, shape, request), **found)
+    return Coordinates(dims, tuple(sizes[dim] for dim in dims), names=_names(container, dims, request))
+
+
+def fixed_position(container: Container, coordinate: Variable, horizontal: set[str]) -> Variable:
+    """The coordinate in memory, with its horizontal dimensions only. It may not change along the others."""
+    others = {dim: size for dim, size in zip(coordinate.dims, coordinate.shape, strict=True) if dim not in horizontal}
+    if 0 in coordinate.shape:
+        raise InputError(f'{container.path.name} holds no values: "{coordinate.name}" is empty. Get it again.')
+    values = coordinate.numbers(**dict.fromkeys(others, 0))
+    for share in (0.5, 1.0) if others else ():
+        later = coordinate.numbers(**{dim: int((size - 1) * share) for dim, size in others.items()})
+        if (np.abs(later - values) > _MOVED_DEGREES).any():
+            raise InputError(
+                f"{container.path.name} is a moving nest: its cells are at other places in each time step, so no cell "
+                "has a time series. Use a fixed domain of the run, such as d01."
+            )
+    dims = tuple(dim for dim in coordinate.dims if dim in horizontal)
+    kept = {key: coordinate.attrs[key] for key in ("units", "bounds", "resolution") if key in coordinate.attrs}
+    return Variable.of(coordinate.name, dims, values, **kept)
+
+
+def _axes(x: Variable, y: Variable, crs: str | None) -> Coordinates:
+    """Either may be a single value with no dimension."""
+    east, north = np.atleast_1d(x.raw()), np.atleast_1d(y.raw())
+    dims = (*(y.dims or ("",)), *(x.dims or ("",)))
+    in_km = plain_units(x.text("units")) in ("km", "kilometer", "kilometre")
+    return Coordinates(dims, (len(north), len(east)), east, north, crs=crs, in_km=in_km)
 
 
 def _find(container: Container, variable: Variable, role: str, request: Request) -> Variable | None:
@@ -107,7 +125,7 @@ def _find(container: Container, variable: Variable, role: str, request: Request)
             raise InputError(f'{container.path.name} has no variable "{name}". Correct {request.key("columns")}.')
         return container.variables[name]
     standard_names, units, names = (words.split() for words in _ROLES[role])
-    around = container.around(variable)
+    around = container.around(variable) + [other for other in container if other.shape == (1,)]
     if role in ("lon", "lat"):  # some files give a rotated axis the units of a true one
         around = [
             other
@@ -137,14 +155,13 @@ def _stated_crs(container: Container, variable: Variable) -> str | None:
     return None
 
 
-def _cell_size(
-    container: Container, variable: Variable, lon: Variable | None, lat: Variable | None
-) -> tuple[float, float] | None:
+def _cell_size(container: Container, variable: Variable, lon: Variable, lat: Variable) -> tuple[float, float] | None:
     """For a grid of one row or one column, whose coordinates cannot tell."""
-    if not lon or not lat or len(lon.dims) > 1 or min(int(np.prod(lon.shape)), int(np.prod(lat.shape))) > 1:
+    if min(math.prod(lon.shape), math.prod(lat.shape)) > 1:
         return None
     bounds = [container.variables.get(axis.text("bounds")) for axis in (lon, lat)]
     stated = [
+        [axis.number("resolution", 0.0) for axis in (lon, lat)],
         [float(np.ptp(edges.numbers().ravel()[:2])) if edges else 0.0 for edges in bounds],
         [variable.number(f"GRIB_{axis}DirectionIncrementInDegrees", 0.0) for axis in "ij"],
         [0.625, 0.5] if "MERRA2" in container.text("Filename") + container.text("Title").replace("-", "") else [0, 0],
@@ -157,13 +174,11 @@ def _cell_size(
     return next(((dx, dy) for dx, dy in stated if dx > 0 and dy > 0), None)
 
 
-def _names(
-    container: Container, dims: tuple[str, ...], shape: tuple[int, ...], request: Request
-) -> tuple[str, ...] | None:
+def _names(container: Container, dims: tuple[str, ...], request: Request) -> tuple[str, ...] | None:
     """What a list of sites calls them. Plain row numbers are not names."""
     if len(dims) != 1:
         return None
-    along = [other for other in container if other.dims[:1] == dims and other.shape[0] == shape[0]]
+    along = [other for other in container if other.dims[:1] == dims]
     tests = (
         lambda other: other.name == request.columns.get("name"),
         lambda other: other.name.casefold() in _NAME_VARIABLES,
@@ -172,6 +187,6 @@ def _names(
     )
     for other in (other for test in tests for other in along if test(other)):
         names = other.texts()
-        if len(names) == shape[0] and names != [str(row) for row in range(shape[0])]:
+        if len(names) == other.shape[0] and names != [str(row) for row in range(len(names))]:
             return tuple(names)
     return None

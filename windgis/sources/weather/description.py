@@ -27,16 +27,21 @@ def describe(
         "format": ", ".join(formats),
         "files": files,
         "variables": variables,
-        "layout": layout.note,
+        "layout": band.variable.text("windgis_layout") or layout.note,
         "missing_steps": int(absent.sum()) - by_calendar,
         "repeated_steps": repeated,
     }
     if calendar:
         description |= {"calendar": calendar, "calendar_steps": by_calendar}
     if layout.grid:
-        crs = layout.grid.crs
-        description["crs"] = crs if crs.startswith("EPSG:") else pyproj.CRS(crs).coordinate_operation.method_name  # type: ignore[union-attr]
+        description["crs"] = crs_name(layout.grid.crs)
     return description
+
+
+def crs_name(text: str) -> str:
+    """The code of a coordinate system or, where it has none, the name of its projection."""
+    operation = None if text.startswith("EPSG:") else pyproj.CRS(text).coordinate_operation
+    return operation.method_name if operation else text
 
 
 def _skipped_days(times: Stamps, step: pd.Timedelta, calendar: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Where a file's values lie on the earth: a north-up grid, or points."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -62,29 +62,22 @@ class Layout:
 
 def lay_out(coordinates: Coordinates, name: str, crs_key: str) -> Layout:
     """The layout of the file `name`. A regular grid is kept as it is, in its own coordinate system."""
+    crs = _system(coordinates, name, crs_key)
     x, y, lon, lat = coordinates.x, coordinates.y, coordinates.lon, coordinates.lat
-    try:
-        crs = _parse_crs(coordinates.crs) if coordinates.crs else None
-    except (pyproj.exceptions.CRSError, KeyError, ValueError) as error:
+    if crs and x is not None and y is not None:
+        if coordinates.in_km:
+            x, y = (axis * 1000 / crs.axis_info[0].unit_conversion_factor for axis in (x, y))
+            coordinates = replace(coordinates, x=x, y=y)
+        if lon is None and not coordinates.listed:
+            if not (np.isfinite(x).all() and np.isfinite(y).all()):
+                raise InputError(f"{name} has missing values among its coordinates. Download or export it again.")
+            if crs.is_geographic:
+                _check_degrees(x, y, name, crs_key)
+            if not _is_rotated(crs) and (kept := _on_axes(x, y, crs, coordinates, name)):
+                return kept
+            x, y = np.meshgrid(x, y)
         if lon is None:
-            raise InputError(
-                f'{name}: the coordinate system "{str(coordinates.crs)[:80]}" is not understood. '
-                f'Set {crs_key}, for example "EPSG:3035".'
-            ) from error
-        crs = None
-    if lon is None and x is not None and y is not None:
-        if crs is None:
-            raise InputError(
-                f"{name} has x and y coordinates but states no coordinate system. Set {crs_key}, for example "
-                '"EPSG:3035", or "EPSG:4326" if they are longitude and latitude.'
-            )
-        if len(coordinates.dims) == 2 and not (np.isfinite(x).all() and np.isfinite(y).all()):
-            raise InputError(f"{name} has missing values among its coordinates. Download or export it again.")
-        if crs.is_geographic:
-            _check_degrees(x, y, name, crs_key)
-        if len(coordinates.dims) == 2 and not _is_rotated(crs) and (kept := _on_axes(x, y, crs, coordinates, name)):
-            return kept
-        lon, lat = _transform(crs, WGS84, *(np.meshgrid(x, y) if len(coordinates.dims) == 2 else (x, y)))
+            lon, lat = _transform(crs, WGS84, x, y)
     if lon is None or lat is None:
         count = int(np.prod(coordinates.shape))
         return Layout(np.arange(count), count, "sites without positions", names=coordinates.names)
@@ -95,9 +88,27 @@ def lay_out(coordinates: Coordinates, name: str, crs_key: str) -> Layout:
     return Layout(np.arange(lon.size), lon.shape[-1], "points", None, lon.ravel(), lat.ravel(), coordinates.names)
 
 
+def _system(coordinates: Coordinates, name: str, crs_key: str) -> pyproj.CRS | None:
+    """It may be absent or unknown only where longitudes and latitudes place the values."""
+    cause = "has x and y coordinates but states no coordinate system"
+    if coordinates.crs:
+        try:
+            return _parse_crs(coordinates.crs)
+        except (pyproj.exceptions.CRSError, KeyError, ValueError):
+            cause = f'has the coordinate system "{coordinates.crs[:80]}", which is not understood'
+    if coordinates.lon is None and coordinates.x is not None:
+        raise InputError(
+            f'{name} {cause}. Set {crs_key}, for example "EPSG:3035", or "EPSG:4326" for longitude and latitude.'
+        )
+    return None
+
+
 @lru_cache(maxsize=8)
 def _parse_crs(text: str) -> pyproj.CRS:
-    return pyproj.CRS.from_cf(json.loads(text)) if "grid_mapping_name" in text else pyproj.CRS(text)
+    if "grid_mapping_name" not in text:
+        return pyproj.CRS(text)
+    # Left to its default, pyproj searches its database for the meridian, which takes most of a second.
+    return pyproj.CRS.from_cf({"longitude_of_prime_meridian": 0.0} | json.loads(text))
 
 
 def _is_rotated(crs: pyproj.CRS) -> bool:
@@ -136,25 +147,25 @@ def _on_axes(x: FloatArray, y: FloatArray, crs: pyproj.CRS, coordinates: Coordin
 
 
 def _crs_text(crs: pyproj.CRS) -> str:
-    if crs.is_geographic:
-        # Weather models put WGS 84 positions on their sphere unchanged.
-        return WGS84
-    code = crs.to_epsg()
-    return f"EPSG:{code}" if code else crs.to_wkt()
+    if code := crs.to_epsg():
+        return f"EPSG:{code}"
+    # Weather models put WGS 84 positions on their sphere unchanged.
+    return WGS84 if crs.is_geographic else crs.to_wkt()
 
 
 def _from_mesh(lon: FloatArray, lat: FloatArray, crs: pyproj.CRS | None, coordinates: Coordinates, name: str) -> Layout:
     """A position for each cell: find the system in which they are regular, or else resample."""
     rotated = crs is not None and _is_rotated(crs)
     for system in [crs, pyproj.CRS(WGS84)] if crs and crs.is_projected and not rotated else [pyproj.CRS(WGS84)]:
-        x, y = _transform(system.geodetic_crs, system, lon, lat)
+        x, y = _transform(WGS84, system, lon, lat)
         with np.errstate(invalid="ignore"):
             east, north = x.mean(axis=0), y.mean(axis=1)
-            within = _PROJECTED_WITHIN * min(np.abs(np.diff(east)).min(), np.abs(np.diff(north)).min())
-            if not max(np.abs(x - east).max(), np.abs(y - north[:, np.newaxis]).max()) < within:
+            cell = min(np.abs(np.diff(east)).min(), np.abs(np.diff(north)).min())
+            if not max(np.abs(x - east).max(), np.abs(y - north[:, np.newaxis]).max()) < _PROJECTED_WITHIN * cell:
                 continue
+        # The file's own axes are exact, unless they start from a corner or are in other units.
         own_x, own_y = coordinates.x, coordinates.y
-        if own_x is not None and own_y is not None and np.abs(np.r_[own_x - east, own_y - north]).max() < within:
+        if own_x is not None and own_y is not None and np.abs(np.r_[own_x - east, own_y - north]).max() < cell / 4:
             east, north = own_x, own_y
         if kept := _on_axes(east, north, system, coordinates, name):
             return kept

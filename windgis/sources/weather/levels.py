@@ -29,6 +29,8 @@ def find_levels(container: Container, variable: Variable, meaning: Meaning) -> t
         raise UnusableError(
             f"its wind is on pressure levels only, whose height above ground is unknown and changes. {_REMEDY}"
         )
+    if (kind := variable.text("GRIB_typeOfLevel")) not in ("", "surface", "heightAboveGround", "unknown"):
+        raise UnusableError(f'its wind is on levels of the type "{kind}", with no heights above ground. {_REMEDY}')
     for axis in axes:
         if _is_height(axis):
             return axis.name, [round(float(height), 3) for height in axis.numbers()]

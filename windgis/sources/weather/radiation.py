@@ -26,15 +26,19 @@ _ECMWF_RATES = ("msdwswrf", "msdrswrf", "avg_sdswrf", "avg_sdirswrf")
 _PACKING_NOISE = 1e-3
 # Below this flux [W/m²] the ratio of net to downward radiation is noise.
 _DARK = 5.0
+# An hour with this flux [W/m²] is followed by a clear fall, unless the total runs on.
+_BRIGHT = 50.0
+_ERA5_LAND_DEGREES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Flux:
-    """Totals [J/m²] as a flux. From a running total, that of step `before` is taken off first (−1: nothing)."""
+    """Totals [J/m²] over `seconds` as a flux. From a running total, that of step `before` is taken off first (−1: nothing)."""
 
     totals: Track
     seconds: FloatArray
     before: IntArray | None = None
+    possible: tuple[float, float] = POSSIBLE["ghi"]
 
     def read(self, steps: IntArray, locations: IntArray) -> FloatArray:
         if self.before is None:
@@ -45,8 +49,8 @@ class Flux:
             totals = self.totals.read(needed, locations)
             values = totals[np.searchsorted(needed, steps)]
             values[before >= 0] -= totals[np.searchsorted(needed, before[before >= 0])]
-        values = values / self.seconds[steps, np.newaxis].astype(np.float32)
-        low, high = POSSIBLE["ghi"]
+        values /= self.seconds[steps, np.newaxis].astype(np.float32)
+        low, high = self.possible
         values[(values < low) | (values > high)] = np.nan
         return np.maximum(values, 0, out=values)
 
@@ -63,21 +67,22 @@ class Albedo:
         return np.clip(1 - np.divide(net, down, out=np.ones_like(net), where=down > _DARK), 0, 1)
 
 
-def as_flux(track: Track, times: Stamps, step: pd.Timedelta) -> tuple[Readable, pd.Timedelta, str]:
+def as_flux(track: Track, times: Stamps, step: pd.Timedelta) -> tuple[Flux, pd.Timedelta, str]:
     """The flux, the offset from a stamp to the middle of its period, and how it was read."""
     band = track.bands[0]
     span = band.clock.span if band.clock else None
     name = band.variable.name.casefold()
-    if not is_energy(band.units):
-        if span:
-            return track, (span[0] + span[1]) / 2, "mean between the time bounds"
-        if name in _ECMWF_RATES or band.variable.text("module") == "era5":
-            return track, -_HOUR / 2, "mean of the hour before the stamp"
-        return track, pd.Timedelta(0), "flux at the stamp, or a mean centred on it"
     totals = replace(track, possible=UNBOUNDED)
+    if not is_energy(band.units):
+        flux = Flux(totals, np.ones(len(times)))
+        if span:
+            return flux, (span[0] + span[1]) / 2, "mean between the time bounds"
+        if name in _ECMWF_RATES or band.variable.text("module") == "era5":
+            return flux, -_HOUR / 2, "mean of the hour before the stamp"
+        return flux, pd.Timedelta(0), "flux at the stamp, or a mean centred on it"
     # ERA5-Land's day runs from just after 00 UTC to the next 00 UTC.
     day_start = (times - np.timedelta64(1, "s")).astype("M8[D]").astype("M8[s]")
-    if _is_running_total(totals, day_start):
+    if _is_running_total(totals, times, day_start):
         begin = times - step.to_timedelta64()
         before = np.where(begin > day_start, nearest(times, begin, np.timedelta64(0, "s")), -1)
         seconds = np.where((before >= 0) | (begin == day_start), step.total_seconds(), np.nan)
@@ -94,18 +99,19 @@ def as_flux(track: Track, times: Stamps, step: pd.Timedelta) -> tuple[Readable, 
     return Flux(totals, seconds), (span[0] + span[1]) / 2, f"total over {seconds[0] / 3600:g} h"
 
 
-def _is_running_total(totals: Track, day_start: Stamps) -> bool:
+def _is_running_total(totals: Track, times: Stamps, day_start: Stamps) -> bool:
     """ERA5 and ERA5-Land label their totals alike, so the values must tell: a running one never falls in a day."""
-    locations, falls, largest = sample_locations(totals), 0.0, 0.0
+    locations, largest, whole_day = sample_locations(totals), 0.0, False
     days = np.unique(day_start)
     for day in np.unique(days[[len(days) // 2, len(days) // 4, -len(days) // 4]]):
-        values = totals.read(np.flatnonzero(day_start == day), locations)
-        largest = np.nanmax(values, initial=largest)
-        falls = np.nanmax(-np.diff(values, axis=0), initial=falls)
-        if falls > _PACKING_NOISE * largest:
+        steps = np.flatnonzero(day_start == day)
+        values = totals.read(steps, locations)
+        largest = float(np.nanmax(values, initial=largest))
+        if np.nanmax(-np.diff(values, axis=0), initial=0) > max(_PACKING_NOISE * largest, _DARK * 3600):
             return False
-    if largest > POSSIBLE["ghi"][1] * 3600:
+        whole_day |= len(steps) >= 8 and bool(times[steps[-1]] - times[steps[0]] >= np.timedelta64(20, "h"))
+    if largest > POSSIBLE["ghi"][1] * 3600 or (whole_day and largest > _BRIGHT * 3600):
         return True
-    # A few morning hours rise in either product; only whole days are proof.
-    whole_day = np.unique(day_start, return_counts=True)[1].max() * len(days) >= 8 and len(days) > 1
-    return bool(largest > 0 and whole_day)
+    # A morning's hours rise in either product; then only ERA5-Land's grid tells them apart.
+    grid = totals.bands[0].layout.grid
+    return grid is not None and grid.dx == _ERA5_LAND_DEGREES and totals.bands[0].variable.name in _ECMWF_NAMES

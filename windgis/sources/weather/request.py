@@ -21,7 +21,6 @@ class Request:
     hub_height: float = 100.0
     start: str | None = None
     interval: str | None = None
-    time_zone: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
 
     def key(self, name: str) -> str:

@@ -49,12 +49,13 @@ class Survey:
         self._clocks, self._coordinates = {}, {}
         main, supporting = MAIN[self.request.want], _SUPPORTING[self.request.want]
         listed = {name for one in container for key in ("coordinates", "bounds") for name in one.text(key).split()}
-        for variable in container:
-            if not variable.dims or variable.dims == (variable.name,):
-                continue
-            if variable.name not in listed:
-                self.seen[variable.name] = None
+        data = [one for one in container if one.dims and one.dims != (one.name,)]
+        self.seen |= dict.fromkeys(one.name for one in data if one.name not in listed)
+        arrays = [one for one in data if len(one.dims) > 1 and one.name not in listed]
+        for variable in data:
             meaning = self._meaning(variable)
+            if arrays == [variable] and not self.named and vocabulary.is_unlabelled(variable):
+                meaning = _DEFAULT_MEANING[self.request.want]
             try:
                 if meaning and meaning in main + supporting:
                     self.bands += self._bands(container, variable, meaning)

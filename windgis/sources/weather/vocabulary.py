@@ -34,15 +34,16 @@ _BY_STANDARD_NAME = {name: meaning for meaning, names in _STANDARD_NAMES.items()
 
 _LEVEL = r"(?:_?(?:at_)?(\d+(?:\.\d+)?)_?m?)?"
 _NAMES: dict[Meaning, str] = {
-    "u": rf"(?:u|ua|uas|uwnd|ugrd|uwind|u_wind|wind_u|x_wind|eastward_wind){_LEVEL}|(\d+)m?_?u(?:_component_of_wind)?",
-    "v": rf"(?:v|va|vas|vwnd|vgrd|vwind|v_wind|wind_v|y_wind|northward_wind){_LEVEL}|(\d+)m?_?v(?:_component_of_wind)?",
+    "u": rf"(?:u|ua|uas|uwnd|ugrd|uwind|u_wind|u_component_of_wind|wind_u|x_wind|eastward_wind){_LEVEL}|(\d+)m?_?u(?:_component_of_wind)?",
+    "v": rf"(?:v|va|vas|vwnd|vgrd|vwind|v_wind|v_component_of_wind|wind_v|y_wind|northward_wind){_LEVEL}|(\d+)m?_?v(?:_component_of_wind)?",
     "speed": rf"(?:ws|wspd|wnd|si|ff|sfcwind|wind|speed|wind_?speed){_LEVEL}|(\d+)m?_?(?:si|wind_speed)",
     "roughness": r"fsr|z0m?|znt|roughness(?:_length)?|(?:forecast_)?surface_roughness",
     "temperature": rf"(?:t(?=_?\d)|tas|temperature|air_temperature){_LEVEL}|(2)(?:t|m_temperature)",
     "pressure": r"sp|ps|psfc|surface_pressure|pressure_0m",
     "density": rf"(?:rho|rhoa|air_?density){_LEVEL}",
     "ghi": r"ssrd|rsds|swgdn|swdown|ghi|sis|influx|msdwswrf|avg_sdswrf|dswrf|sdswrf|surface_solar_radiation_downwards",
-    "bhi": r"fdir|influx_direct|bhi|sid|rsdsdir|swddir|msdrswrf|avg_sdirswrf|total_sky_direct_solar_radiation_at_surface",
+    "bhi": r"fdir|influx_direct|bhi|sid|rsdsdir|swddir|msdrswrf|avg_sdirswrf|"
+    r"total_sky_direct_solar_radiation_at_surface",
     "dni": r"dni|bni|swddni",
     "dhi": r"influx_diffuse|dhi|rsdsdiff|swddif",
     "net_solar": r"ssr",
@@ -59,10 +60,10 @@ _DESCRIPTIONS: dict[Meaning, str] = {
 }
 # These often carry the standard name or the description of the thing itself.
 _LOOK_ALIKES = re.compile(
-    r"gust|\bmax|\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress|azimuth|direction|shear|deviation|\bstd\b|anomaly"
+    r"gust|\bmax|(?<!\d )(?<!\d)\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress|azimuth|direction|shear|deviation|\bstd\b|anomaly"
     r"|error|spread|tendency|clear ?sky|dew ?point|soil|skin|friction|tropopause"
 )
-_HEIGHT_IN_TEXT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|meters?|metres?)\b(?! ?s\b|/)")
+_HEIGHT_IN_TEXT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|meters?|metres?|m ?agl|maboveground)\b(?! ?s\b|/)")
 # CMIP and CORDEX define these at 10 m.
 _NEAR_SURFACE = ("uas", "vas", "sfcwind")
 
@@ -98,6 +99,14 @@ def meaning_of(variable: Variable) -> Meaning | None:
     by_name = (meaning for meaning, pattern in _NAMES.items() if re.fullmatch(pattern, name))
     by_description = (meaning for meaning, pattern in _DESCRIPTIONS.items() if re.search(pattern, description))
     return next(by_name, None) or next(by_description, None)
+
+
+def is_unlabelled(variable: Variable) -> bool:
+    """Whether nothing says what the variable holds. If it is the only one in its file, it is the one that is meant."""
+    labels = _description(variable) + variable.text("standard_name")
+    return (
+        not labels and not meaning_of(variable) and not _LOOK_ALIKES.search(variable.name.casefold().replace("_", " "))
+    )
 
 
 def named_height(variable: Variable, meaning: Meaning) -> float | None:

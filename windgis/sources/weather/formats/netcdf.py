@@ -69,6 +69,6 @@ def _variable(variable: netCDF4.Variable, stored: Stored) -> Variable:
     code = getattr(variable.dtype, "str", "")[1:]
     if "_FillValue" not in attrs and code in ("i2", "u2", "i4", "u4", "f4", "f8"):
         attrs["_FillValue"] = np.dtype(code).type(netCDF4.default_fillvals[code])
-    chunks = variable.chunking()
-    chunks = tuple(chunks) if isinstance(chunks, list) else None
+    chunking = variable.chunking()
+    chunks = tuple(chunking) if isinstance(chunking, list) else None
     return Variable(variable.name, variable.dimensions, variable.shape, stored, attrs, chunks)
