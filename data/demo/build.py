@@ -30,20 +30,21 @@ OUT = HERE.parents[1] / "windgis" / "demo" / "inputs"
 GRID = Grid(WGS84, 19.25, 42.0, 0.05, 0.05, 150, 185)
 
 # Natural Earth's name: (English name, the lowest subsidy for a medium business among the region's prefectures
-# in Table A.3, price [EUR/MWh]). The Aegean islands and Crete count as off the mainland grid.
+# in Table A.3, price [EUR/MWh]). The Aegean islands and Crete count as off the mainland grid; the rest take
+# the study's price.
 REGIONS = {
-    "Anatoliki Makedonia kai Thraki": ("Eastern Macedonia and Thrace", 0.45, 87.85),
-    "Attiki": ("Attica", 0.20, 87.85),
-    "Dytiki Ellada": ("Western Greece", 0.45, 87.85),
-    "Dytiki Makedonia": ("Western Macedonia", 0.35, 87.85),
-    "Ionioi Nisoi": ("Ionian Islands", 0.40, 87.85),
-    "Ipeiros": ("Epirus", 0.45, 87.85),
-    "Kentriki Makedonia": ("Central Macedonia", 0.35, 87.85),
+    "Anatoliki Makedonia kai Thraki": ("Eastern Macedonia and Thrace", 0.45, None),
+    "Attiki": ("Attica", 0.20, None),
+    "Dytiki Ellada": ("Western Greece", 0.45, None),
+    "Dytiki Makedonia": ("Western Macedonia", 0.35, None),
+    "Ionioi Nisoi": ("Ionian Islands", 0.40, None),
+    "Ipeiros": ("Epirus", 0.45, None),
+    "Kentriki Makedonia": ("Central Macedonia", 0.35, None),
     "Kriti": ("Crete", 0.35, 99.45),
     "Notio Aigaio": ("South Aegean", 0.25, 99.45),
-    "Peloponnisos": ("Peloponnese", 0.35, 87.85),
-    "Stereá Elláda": ("Central Greece", 0.20, 87.85),
-    "Thessalia": ("Thessaly", 0.35, 87.85),
+    "Peloponnisos": ("Peloponnese", 0.35, None),
+    "Stereá Elláda": ("Central Greece", 0.20, None),
+    "Thessalia": ("Thessaly", 0.35, None),
     "Voreio Aigaio": ("North Aegean", 0.40, 99.45),
 }
 

@@ -1,11 +1,11 @@
-"""Panels for the risk tests, made without windgis's own readers."""
+"""Panels for the risk tests."""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from windpowerlib import WindTurbine
 
 from windgis.model.panel import Panel
+from windgis.sources.turbines import find_turbine
 
 
 def planted(seed, factors, n_sites=150, n_steps=400):
@@ -21,8 +21,7 @@ def planted(seed, factors, n_sites=150, n_steps=400):
 def nora3(data):
     with xr.open_dataset(data / "series/nora3_nve20_1996-2019.nc") as file:
         speed = next(v for v in file.data_vars.values() if v.ndim == 2).transpose("time", ...).to_pandas()
-    curve = WindTurbine(100, turbine_type="V112/3300").power_curve
-    cf = np.interp(speed, curve["wind_speed"], np.minimum(curve["value"] / 3.3e6, 1), left=0, right=0)
+    cf = find_turbine("V112/3300").curve(speed.to_numpy())
     return pd.DataFrame(cf, speed.index).resample("D").mean().to_numpy(np.float32)
 
 
@@ -43,13 +42,10 @@ class NarrowStore:
     def columns(self, sites):
         return self._values[:, sites]
 
-    def map(self, function, *arguments):
+    def results(self, function, *arguments):
         self.passes += 1
         blocks = [slice(i, min(i + self._width, self.shape[1])) for i in range(0, self.shape[1], self._width)]
-        return [function(self._values[:, block].copy(), block, *arguments) for block in blocks]
-
-    def sum(self, function, *arguments):
-        return sum(self.map(function, *arguments))
+        return (function(self._values[:, block].copy(), block, *arguments) for block in blocks)
 
 
 def stored(panel, width=37):

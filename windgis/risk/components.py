@@ -54,7 +54,7 @@ def refine(panel: Panel, scale: FloatArray, sample: FloatArray, wanted: int) -> 
     new = np.hstack([leading_series(sample, wanted + SPARE_VECTORS), random / np.sqrt(panel.n_steps)])
     basis = images = np.empty((panel.n_steps, 0))
     while (new := _orthonormal(new, basis)).size:
-        product = sum(panel.map(_covariance_times, scale, new))
+        product = panel.sum(_covariance_times, scale, new)
         total, image = float(product[-1, 0]), product[:-1] - product[:-1].mean(axis=0)
         basis, images = np.hstack([basis, new]), np.hstack([images, image])
         values, rotation = np.linalg.eigh(basis.T @ images)

@@ -61,7 +61,7 @@ def fit_kumaraswamy(probability: FloatArray, cf: FloatArray) -> Kumaraswamy:
 
     bounds = ([0, 0, -LOG_SHAPE_BOUND, -LOG_SHAPE_BOUND], [1, 1, LOG_SHAPE_BOUND, LOG_SHAPE_BOUND])
     start = np.array([cf.min(), cf.max(), 0, 0])
-    best, errors = _solve(lambda x: curve(x)(probability) - cf, start, bounds, np.ptp(cf))
+    best, errors = _solve(lambda x: curve(x)(probability) - cf, start, bounds, cf)
     return replace(curve(best), rmse=float(np.sqrt(np.mean(errors**2))))
 
 
@@ -71,7 +71,7 @@ def fit_gompertz(sizes: FloatArray, cf: FloatArray) -> Gompertz:
     levels = cf.shape[1]
 
     def law(x: FloatArray) -> Gompertz:
-        return Gompertz(float(x[0]), *np.exp(x[1:]).reshape(2, levels), np.zeros(levels))
+        return Gompertz(float(x[0]), np.exp(x[1 : levels + 1]), np.exp(x[levels + 1 :]), np.zeros(levels))
 
     def jacobian(x: FloatArray) -> FloatArray:
         trial = law(x)
@@ -85,7 +85,7 @@ def fit_gompertz(sizes: FloatArray, cf: FloatArray) -> Gompertz:
     b = np.log(limit / np.maximum(cf[0], 1e-3 * limit)).clip(1e-6) * np.sqrt(sizes[0])
     start = np.array([limit, *np.log(b), *np.full(levels, np.log(0.5))])
     bounds = ([0, *[-3 * LOG_SHAPE_BOUND] * 2 * levels], [1, *[LOG_SHAPE_BOUND] * levels, *[2.0] * levels])
-    best, errors = _solve(lambda x: (law(x)(sizes) - cf).ravel(), start, bounds, np.ptp(cf), jacobian)
+    best, errors = _solve(lambda x: (law(x)(sizes) - cf).ravel(), start, bounds, cf, jacobian)
     return replace(law(best), rmse=np.sqrt(np.mean(errors.reshape(cf.shape) ** 2, axis=0)))
 
 
@@ -100,7 +100,7 @@ def _solve(
     errors: Callable[[FloatArray], FloatArray],
     start: FloatArray,
     bounds: tuple[list, list],
-    spread: float,
+    cf: FloatArray,
     jacobian: Callable[[FloatArray], FloatArray] | None = None,
 ) -> tuple[FloatArray, FloatArray]:
     """The best parameters, and the errors that they leave."""
@@ -108,6 +108,6 @@ def _solve(
 
     result = least_squares(errors, start.clip(*bounds), jacobian or "2-point", bounds, x_scale="jac", gtol=1e-14)
     rmse = np.sqrt(np.mean(result.fun**2))
-    if not rmse <= POOR_FIT * spread:
+    if not rmse <= POOR_FIT * np.ptp(cf):
         raise FitError(f"its error, {rmse:.2g}, is over {POOR_FIT:.0%} of the range of the yields")
     return result.x, result.fun

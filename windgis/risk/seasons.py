@@ -43,6 +43,10 @@ class Calms:
     longest: FloatArray
 
 
+def month_labels(months: IntArray) -> list[str]:
+    return [MONTH_NAMES[month - 1][:3] for month in months]
+
+
 def covered_months(times: pd.DatetimeIndex, step: pd.Timedelta) -> IntArray:
     """The months of which the record holds two weeks or more; there must be two."""
     if step > LONGEST_MONTH:

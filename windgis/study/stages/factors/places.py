@@ -13,8 +13,9 @@ from windgis.risk.components import logit
 from windgis.risk.factors import FactorFit
 from windgis.risk.persistence import months_of
 from windgis.risk.sampling import nearest_sites
+from windgis.risk.seasons import month_labels
 from windgis.study.context import Run
-from windgis.study.stages.factors.scores import SHOWN_FACTORS, month_labels
+from windgis.study.stages.factors.scores import SHOWN_FACTORS
 from windgis.study.stages.statistics.assets import main_assets
 
 FARTHEST_KM = 30.0  # outside its cell, a site farther than this from a place does not stand for it

@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from windgis.model.arrays import IntArray
 from windgis.model.charts import Chart, Mark, Plot
 from windgis.model.panel import Panel
 from windgis.model.results import Chapter, Table
 from windgis.risk.factors import FactorFit
 from windgis.risk.persistence import autocorrelation, monthly_boxes, months_of, white_noise_band
-from windgis.risk.seasons import MONTH_NAMES, covered_months
+from windgis.risk.seasons import covered_months, month_labels
 from windgis.study.context import Run
 
 LAGS = 20
@@ -18,10 +17,6 @@ SHOWN_FACTORS = 4  # in the map and the charts; the files hold all
 
 def factor_names(fit: FactorFit) -> list[str]:
     return [f"factor_{k + 1}" for k in range(fit.count)]
-
-
-def month_labels(months: IntArray) -> list[str]:
-    return [MONTH_NAMES[month - 1][:3] for month in months]
 
 
 def add_scores(run: Run, chapter: Chapter, fit: FactorFit, panel: Panel) -> None:

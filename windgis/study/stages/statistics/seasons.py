@@ -7,7 +7,7 @@ from windgis.model.charts import Chart, Mark, Plot
 from windgis.model.panel import Panel
 from windgis.model.results import Chapter, Layer, Table
 from windgis.model.sites import TECHNOLOGY_TITLES
-from windgis.risk.seasons import MONTH_NAMES, SEASONS, calm_days, monthly_means
+from windgis.risk.seasons import MONTH_NAMES, SEASONS, calm_days, month_labels, monthly_means
 from windgis.study.context import Run
 from windgis.study.stages.statistics.assets import assets_by_technology, main_assets
 
@@ -22,10 +22,10 @@ def add_months(run: Run, chapter: Chapter, panel: Panel) -> None:
         chapter.layers.append(
             Layer(name, f"Capacity factor, {span}", "fraction", run.sites, means.mean(*months), text, main=False)
         )
-    frames, marks, labels = [], [], [MONTH_NAMES[month - 1][:3] for month in means.months]
+    frames, marks, labels = [], [], month_labels(means.months)
     for technology, rows in assets_by_technology(run.sites).items():
         by_site = pd.DataFrame({month: means.mean(month)[rows] for month in means.months})
-        low, high, mean = *by_site.quantile([0.1, 0.9]).to_numpy(), by_site.mean().to_numpy()
+        (low, high), mean = by_site.quantile([0.1, 0.9]).to_numpy(), by_site.mean().to_numpy()
         frames.append(
             pd.DataFrame({"technology": technology, "month": means.months, "cf": mean, "p10": low, "p90": high})
         )

@@ -58,7 +58,8 @@ def _range(technology: str, sites: Sites) -> str:
     if len(sites) == 1:
         return f"{title} yields {cf[0]:.1%} of rated power on average."
     best = sites.take(np.array([cf.argmax()])).labels()[0]
-    return f"{title} yields from {cf.min():.1%} to {cf.max():.1%} of rated power, most at {best}; the median is {np.median(cf):.1%}."
+    span = f"from {cf.min():.1%} to {cf.max():.1%} of rated power"
+    return f"{title} yields {span}, most at {best}; the median site yields {np.median(cf):.1%}."
 
 
 def _groups(sites: Sites) -> dict[str, IntArray]:

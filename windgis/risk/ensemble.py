@@ -1,0 +1,88 @@
+"""Capacity factors of many turbines and hub heights. With a histogram of speeds, each is one dot product.
+
+Zisos and Efstratiadis (2025), §3.2. doi:10.3390/en18174717
+"""
+
+from collections.abc import Sequence
+
+import numba
+import numpy as np
+import pandas as pd
+
+from windgis.model.arrays import FloatArray, IntArray
+from windgis.model.curve import PowerCurve
+from windgis.risk.statistics import ratio
+
+# A speed is shared between the two nodes around it, which is exact wherever a curve is straight. The last node
+# takes all higher speeds; no turbine runs there.
+NODES_PER_MS = 20
+SPEEDS = np.arange(50 * NODES_PER_MS + 1) / NODES_PER_MS
+# Yield is smooth in the logarithm of height: a polynomial with a node for each such span holds it to 1e-4.
+LOG_HEIGHT_PER_NODE = 0.35
+
+
+def summarise(cf: FloatArray) -> pd.DataFrame:
+    """Per site of `cf` (site × pair): the mean, least, most and CV, and the `best` pair (−1 if all are idle)."""
+    mean, spread = cf.mean(axis=1), cf.std(axis=1, ddof=min(1, cf.shape[1] - 1))
+    ends = {"cf_min": cf.min(axis=1), "cf_max": cf.max(axis=1)}
+    best = np.where(mean > 0, cf.argmax(axis=1), -1)
+    return pd.DataFrame({"cf": mean, **ends, "cf_cv": ratio(spread, mean), "best": best})
+
+
+class Histograms:
+    """Counts of wind speeds, one row of nodes for each of `n_rows` series."""
+
+    def __init__(self, n_rows: int) -> None:
+        self.counts = np.zeros((n_rows, len(SPEEDS)))
+
+    def add(self, speed: FloatArray, rows: IntArray, shifts: IntArray | None = None) -> None:
+        """Count `speed[t, i]` [m/s] in row `rows[i] + shifts[t]`. NaN is left out."""
+        shifts = np.zeros(len(speed), dtype=np.int64) if shifts is None else shifts
+        _count(np.ascontiguousarray(speed, np.float32), rows.astype(np.int64), shifts.astype(np.int64), self.counts)
+
+    def means(self, table: FloatArray, rows: IntArray) -> FloatArray:
+        """Row × column: the mean of each column of `table`, which holds values at `SPEEDS`. NaN for an empty row."""
+        counts = self.counts[rows]
+        return ratio(counts @ table, counts.sum(axis=1, keepdims=True))
+
+
+def curve_table(curves: Sequence[PowerCurve], factors: FloatArray | float = 1.0) -> FloatArray:
+    """Node × curve: the output when the speed at the hub is the node's times that curve's factor."""
+    pairs = zip(curves, np.broadcast_to(factors, len(curves)), strict=True)
+    return np.stack([curve(SPEEDS * factor) for curve, factor in pairs], axis=1)
+
+
+def height_nodes(heights: FloatArray, levels: Sequence[float]) -> tuple[FloatArray, FloatArray]:
+    """A few heights, and the weights (node × height) that interpolate a yield from them to all `heights` [m].
+
+    The wind's profile bends at the `levels` that lie between others, so each span between those has its own nodes.
+    """
+    spans = np.searchsorted(sorted(levels)[1:-1], heights)
+    nodes, weights = [], []
+    for span in np.unique(spans):
+        inside = np.unique(heights[spans == span])
+        width = np.log(inside[-1] / inside[0])
+        count = max(3, 1 + int(np.ceil(width / LOG_HEIGHT_PER_NODE)))
+        if count < len(inside):
+            inside = inside[0] * np.exp(width * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)
+        for node in inside:
+            others = inside[inside != node, None]
+            nodes.append(node)
+            weights.append((spans == span) * np.prod(np.log(heights / others) / np.log(node / others), axis=0))
+    return np.array(nodes), np.array(weights)
+
+
+@numba.njit(cache=True, nogil=True)
+def _count(speed: FloatArray, rows: IntArray, shifts: IntArray, counts: FloatArray) -> None:
+    top = counts.shape[1] - 1.001
+    # Sixteen sites at a time: their rows of counts then stay in the processor's cache.
+    for first in range(0, speed.shape[1], 16):
+        last = min(first + 16, speed.shape[1])
+        for step in range(speed.shape[0]):
+            for site in range(first, last):
+                position = np.float64(speed[step, site]) * NODES_PER_MS
+                if position >= 0:
+                    position = min(position, top)
+                    node, row = int(position), rows[site] + shifts[step]
+                    counts[row, node] += node + 1 - position
+                    counts[row, node + 1] += position - node
