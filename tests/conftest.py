@@ -33,3 +33,12 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("WINDGIS_NO_SKIPS"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture(autouse=True, scope="session")
+def private_profile(tmp_path_factory):
+    """Tests leave nothing in the user's own folders."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        patch.setenv("WINDGIS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -39,8 +39,8 @@ def capacity_factor(
     if hasattr(wind, "data_vars"):
         raise InputError("wind is a Dataset. Give its file's path, or a speed such as numpy.hypot(ds.u100, ds.v100).")
     settings = validated(WindModel, keys, Path.cwd(), "capacity_factor")
-    plain = not hasattr(wind, "index") and not hasattr(wind, "dims")
-    speed, times, _ = as_table(np.ma.asarray(wind).reshape(len(wind), -1) if plain else wind, "wind")
+    plain = not isinstance(wind, pd.Series | pd.DataFrame) and not hasattr(wind, "dims")
+    speed, times, _ = as_table(np.ma.atleast_1d(wind).reshape(len(np.atleast_1d(wind)), -1) if plain else wind, "wind")
     if units := getattr(wind, "attrs", {}).get("units"):
         if (factor := speed_factor(units)) is None:
             raise InputError(f'wind has the units "{units}", which are not those of a speed. Give it in m/s.')

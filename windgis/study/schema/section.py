@@ -2,9 +2,9 @@
 
 import glob
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, field_validator
 
 from windgis.model.errors import suggestion
 
@@ -12,7 +12,25 @@ from windgis.model.errors import suggestion
 class Section(BaseModel):
     """A table of the study file. The docstring under each key is its entry in the reference."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_meant(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take a choice in any letter case, and never take true or false for a number."""
+        allowed = _leaves(cls.model_fields[str(info.field_name)].annotation)
+        if isinstance(value, bool) and bool not in allowed and (float in allowed or int in allowed):
+            raise ValueError(f"needs a number, not {str(value).lower()}")
+        if isinstance(value, str) and value not in allowed:
+            return next((c for c in allowed if isinstance(c, str) and c.lower() == value.strip().lower()), value)
+        return value
+
+
+def _leaves(annotation: Any) -> list[Any]:
+    """The plain types and the literal choices within a type."""
+    return [leaf for argument in get_args(annotation) for leaf in _leaves(argument)] or [annotation]
 
 
 def _resolve(value: Any, info: ValidationInfo) -> Path:

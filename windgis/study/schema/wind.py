@@ -28,7 +28,7 @@ class WindModel(Section):
     smoothing: float = Field(0.0, ge=0, le=10)
     """Smooth the power curve for a farm, whose turbines see speeds with this standard deviation [m/s]."""
     air_density: bool | float = False
-    """Correct for air density: `true` takes it from the source's pressure and temperature, a number gives it [kg/m³]."""
+    """Correct for air density: `true` takes it from the source, and a number gives it [kg/m³]."""
     average_first: bool = False
     """Apply the power curve to each step's mean speed, not to each sample. This overstates σ."""
 

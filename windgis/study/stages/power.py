@@ -31,7 +31,7 @@ NAMED_IN_WARNING = 8
 
 
 @dataclass(frozen=True)
-class _AsGiven:
+class GivenOutput:
     """Capacity factors that the source holds ready."""
 
     field: Field
@@ -113,7 +113,7 @@ def _generation(run: Run, source: Source, settings: Generation, chapter: Chapter
     chapter.assumptions.append(
         f"The given output is taken as {'net of' if net else 'before'} farm losses (generation.losses_included)."
     )
-    plant = _AsGiven(next(field for field in source.fields if field.quantity == "cf"))
+    plant = GivenOutput(next(field for field in source.fields if field.quantity == "cf"))
     return sites.assign(losses_included=net), Supply(source, plant, sites["location"], digest(reading_keys(settings)))
 
 
