@@ -11,7 +11,8 @@ from windgis.finance.terms import Farms
 from windgis.study.appraisal.case import case_of
 from windgis.study.schema.finance import Finance
 
-LEMNOS = Farms.of(66_558.2, 99.45, 0.40)
+LEMNOS_MWH = 6_619_214 / 99.45  # 66,558.2: the paper's revenue over its price
+LEMNOS = Farms.of(LEMNOS_MWH, 99.45, 0.40)
 
 
 def terms(**keys):
@@ -30,12 +31,12 @@ def column(name, farm, **keys):
     ("name", "expected", "within"),
     [
         ("investment", 29_825_000, 0.01),
-        ("revenue", 6_619_214, 2),  # the energy is rounded to 0.1 MWh
+        ("revenue", 6_619_214, 0.01),
         ("operation", 878_576, 1),
         ("loan_payment", 1_486_243, 1),
         ("wacc", 0.050875, 1e-12),
         ("irr", 0.2549, 5e-5),
-        ("npv", 38_409_989, 15),
+        ("npv", 38_409_989, 5),  # half a euro of revenue a year is worth 5
     ],
 )
 def test_lemnos(name, expected, within):
@@ -44,7 +45,7 @@ def test_lemnos(name, expected, within):
 
 def test_lemnos_with_spreadsheet_timing_is_near_the_papers_printed_npv():
     npv = figures(LEMNOS, discount_year_zero=True)["npv"]
-    assert npv == pytest.approx(36_550_483, abs=15)
+    assert npv == pytest.approx(36_550_483, abs=5)
     assert npv == pytest.approx(36_532_000, rel=6e-4)
 
 
@@ -182,5 +183,5 @@ def test_the_tornado_ranks_costs_as_the_paper_does():
     assert next(name for name in rows if name.startswith("operation")) == "operation: maintenance"
     dearer = figures(LEMNOS, investment_per_mw={"equipment": 1.2 * 26_070_000 / 32})
     assert rows["investment: equipment"]["npv_high"] == pytest.approx(dearer["npv"])
-    assert rows["price"]["irr_low"] == pytest.approx(figures(Farms.of(66_558.2, 0.8 * 99.45, 0.4))["irr"])
+    assert rows["price"]["irr_low"] == pytest.approx(figures(Farms.of(LEMNOS_MWH, 0.8 * 99.45, 0.4))["irr"])
     assert "grid connection" not in rows

@@ -10,13 +10,12 @@ from windgis.api.arrays import as_table, time_dimension
 from windgis.model.errors import InputError
 from windgis.model.sites import Sites
 from windgis.model.source import Field, MemorySource, Quantity
+from windgis.power.solar import TO_MIDDLE
 from windgis.study.loading import validated
 from windgis.study.schema.solar import Csp, Pv
 from windgis.study.solar import check_radiation, solar_converter
 
 PLANTS: dict[str, type[Pv] | type[Csp]] = {"pv": Pv, "csp": Csp}
-# From a stamp to the middle of its step, in steps.
-TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 # Air in °C never reaches this, and air in kelvin never falls to it.
 CELSIUS_OR_KELVIN = 150.0
 # The most sunlight that reaches the ground [W/m²], with room for the edges of clouds.
@@ -49,16 +48,15 @@ def solar_capacity_factor(
     if times is None or len(times) < 2 or not (times.is_monotonic_increasing and times.is_unique):
         raise InputError("ghi needs a time index of two or more steps, in order and each once. Sort it by time.")
     step = pd.Timedelta(pd.Series(times).diff().mode()[0])
-    offset = TO_MIDDLE[stamps] * step
     given: dict[Quantity, Any] = {"ghi": ghi, "dni": dni, "dhi": dhi}
-    fields = {Field(name, offset=offset): _light(part, ghi, name) for name, part in given.items() if part is not None}
+    fields = {Field(name): _light(part, ghi, name) for name, part in given.items() if part is not None}
     if temperature is not None:
         air = _like(temperature, ghi, "temperature")
         fields[Field("temperature")] = np.where(air < CELSIUS_OR_KELVIN, air + 273.15, air)
     sites = Sites.at_points(_position(lon, ghi, labels, "lon", 360), _position(lat, ghi, labels, "lat", 90))
     source, locations = MemorySource(times, step, sites, fields), np.arange(values.shape[1])
-    check_radiation(source, locations, "Check the time zone, stamps and the sign of lon.")
-    return _shaped(solar_converter(settings, source)(source, slice(0, len(times)), locations, None)[0], ghi)
+    check_radiation(source, locations, stamps, "Check the time zone, stamps and the sign of lon.")
+    return _shaped(solar_converter(settings, source, stamps)(source, slice(0, len(times)), locations, None)[0], ghi)
 
 
 def _light(values: Any, ghi: Any, name: str) -> np.ndarray:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from windgis.power.csp import CspPlant
 
 HOUR = pd.Timedelta(hours=1)
+# From a stamp to the middle of its step, in steps.
+TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
 # Less light [W/m²] is the noise of packed files and of sensors at night, and starts no plant.
 DARK = 1.0
 # Values per pass, so that the temporary arrays stay in the processor's cache.
@@ -34,23 +36,25 @@ def radiation_fields(source: Source) -> dict[str, Field]:
     return {name: found[name] for name in names[:2]}
 
 
-def radiation_offset(source: Source) -> pd.Timedelta:
-    """From a stamp to the moment that the radiation stands for."""
-    return next(iter(radiation_fields(source).values())).offset
+def radiation_offset(source: Source, stamps: str | None = None) -> pd.Timedelta:
+    """From a stamp to the moment that the radiation stands for: as the source says, unless `stamps` is given."""
+    if stamps is not None:
+        return TO_MIDDLE[stamps] * source.step
+    return next((field.offset for field in radiation_fields(source).values()), pd.Timedelta(0))
 
 
-def lowest_field(source: Source, quantity: str) -> Field | None:
+def _lowest_field(source: Source, quantity: str) -> Field | None:
     return min((f for f in source.fields if f.quantity == quantity), key=lambda f: f.height or 0.0, default=None)
 
 
 class Daylight:
     """A block of radiation with its sun. A step of over an hour is split into `parts`."""
 
-    def __init__(self, source: Source, steps: slice, locations: IntArray) -> None:
+    def __init__(self, source: Source, steps: slice, locations: IntArray, offset: pd.Timedelta) -> None:
         self.radiation = {name: source.read(f, steps, locations) for name, f in radiation_fields(source).items()}
         self.horizon = Horizon(source.sites["lon"][locations], source.sites["lat"][locations])
         self.parts = int(np.ceil(source.step / HOUR))
-        self.moments = (source.times[steps] + radiation_offset(source)).to_numpy()
+        self.moments = (source.times[steps] + offset).to_numpy()
         self._within = ((np.arange(self.parts) + 0.5) / self.parts - 0.5) * source.step.as_unit("ns").to_timedelta64()
 
     def map(self, function: Callable[[Sun, Sky, IntArray], FloatArray], mean: bool = False) -> FloatArray:
@@ -91,7 +95,7 @@ class PvConverter:
     has_memory = False
 
     def __call__(self, source: Source, steps: slice, locations: IntArray, state: Any) -> tuple[FloatArray, None]:
-        light = Daylight(source, steps, locations)
+        light = Daylight(source, steps, locations, self.offset)
         normal = self.plant.normal(light.horizon.lat)
         temperature = _reader(source, "temperature", steps, locations, MILD_AIR)
         albedo = _reader(source, "albedo", steps, locations, GRASS)
@@ -106,7 +110,7 @@ def _reader(
     source: Source, quantity: str, steps: slice, locations: IntArray, otherwise: float
 ) -> Callable[[IntArray], FloatArray | float]:
     """Rows of a minor quantity. Its gaps take a usual value: they move the output too little to cost a step."""
-    field = lowest_field(source, quantity)
+    field = _lowest_field(source, quantity)
     if field is None:
         return lambda _: otherwise
     values = source.read(field, steps, locations)
@@ -124,7 +128,7 @@ class CspConverter:
     has_memory = True
 
     def __call__(self, source: Source, steps: slice, locations: IntArray, state: Any) -> tuple[FloatArray, FloatArray]:
-        light = Daylight(source, steps, locations)
+        light = Daylight(source, steps, locations, self.offset)
         absorbed = light.map(lambda sun, sky, _: self.plant.absorbed(sun, sky))
         gaps = np.zeros(len(absorbed))
         gaps[:: light.parts] = _gaps(source, steps)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from windgis.model.arrays import IntArray
 from windgis.model.source import Source
-from windgis.power.solar import radiation_fields, radiation_offset
+from windgis.power.solar import radiation_fields
 from windgis.power.sun import Horizon, ephemeris
 
 # Enough days and places to average out the weather, and few enough to read in no time.
@@ -17,7 +17,7 @@ TWILIGHT = 50.0
 LEAST_LEAN = 0.2
 
 
-def daylight_lag(source: Source, locations: IntArray) -> float:
+def daylight_lag(source: Source, locations: IntArray, offset: pd.Timedelta) -> float:
     """The hours by which the light comes after the sun, from the first month; 0 where that cannot be told.
 
     Both the light and the sun's own height, capped alike, have a mean hour angle. Gaps then move both the same way.
@@ -27,7 +27,7 @@ def daylight_lag(source: Source, locations: IntArray) -> float:
     steps = slice(0, int(source.times.searchsorted(source.times[0] + SAMPLE)))
     light = source.read(list(radiation_fields(source).values())[-1], steps, locations)
     lon, lat = source.sites["lon"][locations], source.sites["lat"][locations]
-    positions = ephemeris((source.times[steps] + radiation_offset(source)).to_numpy())
+    positions = ephemeris((source.times[steps] + offset).to_numpy())
     hour_angle = np.exp(1j * (np.radians(lon) - np.arctan2(positions[:, 1], positions[:, 0])[:, None]))
     sun = Horizon(lon, lat).sun(positions)
     known = np.isfinite(light)

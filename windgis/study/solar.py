@@ -13,7 +13,7 @@ from windgis.power.pv import PvPlant
 from windgis.power.solar import HOUR, MILD_AIR, CspConverter, PvConverter, radiation_fields, radiation_offset
 from windgis.power.sun_clock import daylight_lag
 from windgis.sources.names import fold
-from windgis.sources.opening import open_series
+from windgis.study.inputs import open_section
 from windgis.study.schema.solar import Csp, Pv, Solar
 
 # A place takes the radiation of the nearest point up to this far [km]: about the size of a reanalysis's cell.
@@ -22,12 +22,15 @@ REACH_KM = 50.0
 LONGEST_STEP = 3 * HOUR
 # Light this far from the sun [hours] is stamped at the wrong end of its step; further, it is in another time zone.
 DOUBTFUL_LAG, WRONG_LAG = 0.4, 1.75
+REMEDY = (
+    "If a time marks the start or the end of its step, set solar.stamps. Times must be UTC or state their zone, "
+    'as in "hours since 2020-01-01 00:00 -05:00". Check the signs of the longitudes too.'
+)
 
 
 def solar_feeds(settings: Solar, places: Sites) -> list[Feed]:
     """One feed per technology."""
-    keys = settings.model_dump(exclude={"source", "technologies", "pv", "csp"})
-    source = open_series(settings.source, "solar", **keys)
+    source = open_section(settings.model_copy(update={"stamps": None}), "solar")  # stamps are applied here
     locations = covering_locations(source.sites, places)
     covered = locations[locations >= 0]
     if not len(covered):
@@ -39,14 +42,14 @@ def solar_feeds(settings: Solar, places: Sites) -> list[Feed]:
         warn(
             f"The radiation does not cover {len(places) - len(covered):,} of {len(places):,} sites: they get no solar."
         )
-    check_radiation(source, covered, "Check solar.time_zone, solar.stamps and the signs of the longitudes.")
+    check_radiation(source, covered, settings.stamps, REMEDY)
     return [
-        Feed(technology, source, locations, solar_converter(getattr(settings, technology), source))
+        Feed(technology, source, locations, solar_converter(getattr(settings, technology), source, settings.stamps))
         for technology in settings.technologies
     ]
 
 
-def solar_converter(plant: Pv | Csp, source: Source) -> Converter:
+def solar_converter(plant: Pv | Csp, source: Source, stamps: str | None = None) -> Converter:
     """The converter of a plant, if the source has the light that it needs."""
     parts, keys = set(radiation_fields(source)), plant.model_dump(exclude={"mw_per_km2"})
     if parts <= {"dhi"} or (isinstance(plant, Pv) and parts in ({"dni"}, {"bhi"})):
@@ -54,22 +57,22 @@ def solar_converter(plant: Pv | Csp, source: Source) -> Converter:
     if isinstance(plant, Pv):
         if not any(field.quantity == "temperature" for field in source.fields):
             warn(f"The radiation comes with no air temperature, so PV is worked out at {MILD_AIR - 273.15:g} °C.")
-        return PvConverter(PvPlant(**keys), radiation_offset(source))
+        return PvConverter(PvPlant(**keys), radiation_offset(source, stamps))
     from windgis.power.csp import CspPlant  # numba is slow to import
 
     if parts == {"ghi"}:
         warn("CSP runs on direct light, which is estimated from global radiation alone. It may be 30% off.")
-    return CspConverter(CspPlant(**keys), radiation_offset(source))
+    return CspConverter(CspPlant(**keys), radiation_offset(source, stamps))
 
 
-def check_radiation(source: Source, locations: IntArray, remedy: str) -> None:
+def check_radiation(source: Source, locations: IntArray, stamps: str | None, remedy: str) -> None:
     """Refuse radiation that is too coarse, or whose days do not fit the sun's."""
     if source.step > LONGEST_STEP:
         raise InputError(
             f"The radiation comes every {source.step / HOUR:g} hours, too seldom to follow the sun. "
             f"Give steps of {LONGEST_STEP / HOUR:g} hours or less."
         )
-    lag = daylight_lag(source, locations)
+    lag = daylight_lag(source, locations, radiation_offset(source, stamps))
     message = f"The radiation's daylight comes {abs(lag):.1f} hours {'after' if lag > 0 else 'before'} the sun's."
     if abs(lag) > WRONG_LAG:
         raise InputError(f"{message} {remedy}")

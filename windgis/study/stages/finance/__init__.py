@@ -1,9 +1,13 @@
 """The finance stage: what a farm at each site earns."""
 
 import numpy as np
+import pandas as pd
 
 from windgis.finance.exceedance import p50_and_p90
+from windgis.finance.terms import HOURS_PER_YEAR
 from windgis.model.errors import NotEnoughDataError
+from windgis.model.notices import warn
+from windgis.model.panel import Panel
 from windgis.model.results import Chapter, Layer
 from windgis.model.sites import Sites
 from windgis.study.context import Run
@@ -11,6 +15,9 @@ from windgis.study.stages.finance.findings import add_findings
 from windgis.study.stages.finance.layers import finance_layers
 from windgis.study.stages.finance.values import site_values
 from windgis.study.stages.finance.zonal import zone_table
+
+# A season that is a third off the mean and takes this share of the record moves the yearly energy by 2%.
+PART_YEAR = 0.06
 
 
 def run_finance(run: Run) -> None:
@@ -22,6 +29,8 @@ def run_finance(run: Run) -> None:
     chapter = run.results.chapter("finance", "Investment", settings.model_dump(mode="json"))
     run.sites = appraise_sites(run, run.sites, chapter)
     add_findings(run, chapter)
+    if run.panel is not None:
+        _warn_of_part_years(run.panel)
     with run.optional("p50_p90"):
         _add_exceedance(run, chapter)
 
@@ -45,6 +54,16 @@ def appraise_sites(run: Run, sites: Sites, chapter: Chapter) -> Sites:
         subsidy_per_mw=values["investment"] * values["subsidy"] / settings.farm_mw,
         energy_mwh_per_mw=values["energy"] / settings.farm_mw,
     )
+
+
+def _warn_of_part_years(panel: Panel) -> None:
+    """A record of under a year has the study's own warning."""
+    years = panel.n_steps * panel.step / pd.Timedelta(hours=HOURS_PER_YEAR)
+    if years > 1 and abs(years - round(years)) > PART_YEAR * years:
+        warn(
+            f"The record is {years:.1f} years long, so one season weighs too much in the yearly energy, NPV and IRR. "
+            "Set time.start and time.end to whole years."
+        )
 
 
 def _add_exceedance(run: Run, chapter: Chapter) -> None:
