@@ -15,6 +15,8 @@ _HOMES = {
     "run": "api.study",
     "StudyResults": "api.study",
     "efficient_frontier": "api.frontier",
+    "optimal_portfolio": "api.portfolios",
+    "out_of_sample": "api.portfolios",
     "appraise": "api.appraisal",
     "available_land": "api.land",
     "fit_weibull": "api.weibull",

@@ -1,16 +1,16 @@
 """`windgis.optimal_portfolio` and `windgis.out_of_sample`."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic import ValidationError
 
 from windgis.api.arrays import as_panel
 from windgis.api.frontier import by_label
-from windgis.model.errors import InputError, suggestion
+from windgis.model.errors import InputError
 from windgis.model.sites import Sites
 from windgis.portfolio.bounds import checked_bounds
 from windgis.portfolio.constraints import Rule
@@ -20,6 +20,7 @@ from windgis.portfolio.observations import find_ramps
 from windgis.portfolio.plan import buildable
 from windgis.portfolio.problem import Problem
 from windgis.portfolio.surveys import compare
+from windgis.study.loading import validated
 from windgis.study.schema.portfolio import Portfolio as Settings
 from windgis.study.stages.portfolio.choice import plan_figures
 from windgis.study.stages.portfolio.fleet import place_fleet
@@ -146,7 +147,7 @@ def out_of_sample(
 def _problem(
     cf: Any, columns: Any, lower: ArrayLike, upper: ArrayLike, keys: dict[str, Any]
 ) -> tuple[Problem, Settings, Sites, pd.Index]:
-    settings, (panel, labels) = _settings(keys), as_panel(cf)
+    settings, (panel, labels) = validated(Settings, keys, Path(), "portfolio"), as_panel(cf)
     sites = _sites(columns, labels)
     floors, caps = checked_bounds(by_label(lower, labels, "lower"), by_label(upper, labels, "upper"), len(labels))
     if floors.min() < 0:
@@ -169,17 +170,6 @@ def _problem(
     if settings.objective == "max_npv" or ("max_npv" in objectives and "npv_per_mw" in sites):
         problem = with_npv(problem, sites)
     return problem, settings, sites, labels
-
-
-def _settings(keys: dict[str, Any]) -> Settings:
-    try:
-        return Settings.model_validate(keys)
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"]))
-        if first["type"] == "extra_forbidden":
-            raise InputError(f"There is no argument {where}.{suggestion(where, Settings.model_fields)}") from None
-        raise InputError(f"{where}: {first['msg'].removeprefix('Value error, ')}.".removeprefix(": ")) from None
 
 
 def _sites(columns: Any, labels: pd.Index) -> Sites:

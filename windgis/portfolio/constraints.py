@@ -16,7 +16,10 @@ ON_BOUND = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """low ≤ rows·w ≤ high, or without `rows`, low ≤ w ≤ high. `name` is what a message calls it."""
+    """low ≤ rows·w ≤ high, or without `rows`, low ≤ w ≤ high. `name` is what a message calls it.
+
+    Rows are scaled to entries of at most 1, so that one tolerance serves them all.
+    """
 
     name: str
     low: FloatArray | float = -np.inf
@@ -26,7 +29,8 @@ class Rule:
     @classmethod
     def on_sum(cls, name: str, per_site: FloatArray | BoolArray, low: float = -np.inf, high: float = np.inf) -> "Rule":
         """A rule on one weighted sum of the shares."""
-        return cls(name, low, high, sparse.csr_array(np.asarray(per_site, dtype=np.float64)[None]))
+        size = float(np.abs(per_site).max()) or 1.0
+        return cls(name, low / size, high / size, sparse.csr_array(per_site[None] / size))
 
     def of(self, weights: FloatArray) -> FloatArray:
         """The values that the rule limits."""
@@ -63,7 +67,7 @@ class Constraints:
     """Shares from 0 to 1 that sum to 1 and keep `rules`.
 
     For solvers, the rules are gathered into `lower ≤ w ≤ upper` and `low ≤ rows·w ≤ high`. Row 0 is the sum of
-    all shares, and each row is scaled to a largest entry of 1.
+    all shares.
     """
 
     n_sites: int
@@ -106,9 +110,7 @@ class Constraints:
         rows = sparse.vstack([block for block, _, _ in general], format="csr")
         low = np.concatenate([np.broadcast_to(low, block.shape[0]) for block, low, _ in general])
         high = np.concatenate([np.broadcast_to(high, block.shape[0]) for block, _, high in general])
-        size = abs(rows).max(axis=1).toarray().ravel()
-        size[size == 0] = 1.0
-        return sparse.csc_array(sparse.diags_array(1 / size) @ rows), low / size, high / size
+        return rows.tocsc(), low, high
 
     def adding(self, *rules: Rule) -> "Constraints":
         return Constraints(self.n_sites, (*self.rules, *rules))
@@ -118,15 +120,16 @@ class Constraints:
         within_rows = (sums >= self.low - slack).all() and (sums <= self.high + slack).all()
         return bool(within_rows and (weights >= self.lower - slack).all() and (weights <= self.upper + slack).all())
 
+    def binds(self, weights: FloatArray) -> bool:
+        """Whether these weights are at the limit of a rule on a sum of several sites."""
+        sums = self.rows @ weights
+        several = abs(self.rows).sign() @ (weights > self.lower) > 1
+        return bool((several & ((sums < self.low + FEASIBLE) | (sums > self.high - FEASIBLE)))[1:].any())
+
     def broken_by(self, weights: FloatArray) -> list[str]:
         """The names of the rules that these weights do not keep."""
-        broken = []
-        for rule in self.rules:
-            slack = FEASIBLE * (1.0 if rule.rows is None else abs(rule.rows).max())
-            values = rule.of(weights)
-            if (values < rule.low - slack).any() or (values > rule.high + slack).any():
-                broken.append(rule.name)
-        return broken
+        sums = ((rule, rule.of(weights)) for rule in self.rules)
+        return [r.name for r, values in sums if ((values < r.low - FEASIBLE) | (values > r.high + FEASIBLE)).any()]
 
     def on_top_of(self, fixed: FloatArray) -> "Constraints":
         """These constraints on new capacity, restated for the whole, of which the shares `fixed` stand already."""
@@ -172,4 +175,7 @@ def spread_best(gains: FloatArray, threshold: float, count: int) -> IntArray:
     candidates = np.flatnonzero(gains > threshold)
     if len(candidates) <= count:
         return candidates
-    return np.array([part[gains[part].argmax()] for part in np.array_split(candidates, count)])
+    stretch = np.arange(len(candidates)) * count // len(candidates)
+    best = np.maximum.reduceat(gains[candidates], np.searchsorted(stretch, np.arange(count)))
+    tied = np.flatnonzero(gains[candidates] == best[stretch])
+    return candidates[tied[np.searchsorted(stretch[tied], np.arange(count))]]

@@ -17,6 +17,8 @@ from windgis.portfolio.quadratic import Goal
 from windgis.portfolio.working_set import solve_goals
 
 POINTS = 50
+# With more sites than this, the critical line is not worth tracing once a general constraint is known to bind.
+MANY = 2000
 LEAST_VARIANCE = Goal("lambda", 0.0)
 HIGHEST_MEAN = Goal("sigma", np.inf)
 
@@ -31,8 +33,12 @@ class Efficient:
 
     @classmethod
     def traced(cls, covariance: Covariance, constraints: Constraints) -> "Efficient":
-        """For many portfolios. A single one is found sooner without the critical line."""
-        best_vertex(constraints, covariance.mean)  # its error names the rules in conflict
+        """For a whole frontier. A few portfolios are found sooner without the critical line."""
+        plain = cls(covariance, constraints)
+        # Finding the top also makes sure that the constraints can be met.
+        ends = [plain.highest, *([plain.steadiest] if len(constraints.low) > 1 and covariance.n_sites > MANY else [])]
+        if len(ends) > 1 and any(constraints.binds(weights) for weights in ends):
+            return plain
         return cls(covariance, constraints, trace_frontier(covariance, constraints.lower, constraints.upper))
 
     @cached_property

@@ -121,6 +121,6 @@ def _shortfall(conflict: Constraints) -> str:
         any_total = np.append(0.0, conflict.low[1:])
         partial = _sift(conflict, np.ones(conflict.n_sites), any_total, np.zeros(conflict.n_sites, dtype=bool))
         most = None if partial is None else partial.sum()
-    if most is None:
+    if not most:
         return ""
     return f" Only {100 * most:.4g}% of the capacity can be placed, a share of {1 - most:.4g} too little."

@@ -115,4 +115,10 @@ class Problem:
     def resampled(self, counts: IntArray) -> "Problem":
         """The problem on a record that holds each step this many times."""
         ramps = None if self.ramps is None else self.ramps.within(self.panel.times, counts)
-        return replace(self, steps=np.repeat(np.arange(len(counts)), counts), ramps=ramps, traced=False)
+        steps, panel = np.repeat(np.arange(len(counts)), counts), self.panel
+        if isinstance(panel.values, np.ndarray) and (np.diff(steps) == 1).all():
+            span = slice(steps[0], steps[-1] + 1)  # a view, so that a pass reads this stretch alone
+            return replace(
+                self, panel=Panel(panel.values[span], panel.times[span], panel.step), ramps=ramps, traced=False
+            )
+        return replace(self, steps=steps, ramps=ramps, traced=False)

@@ -63,31 +63,33 @@ class Quadratic:
     scale: float
     spread: float
 
-    def solve(self, goal: Goal) -> Answer:
+    def solve(self, goal: Goal, guess: float = 0.0) -> Answer:
+        """`guess` is a λ near the answer's, if one is known."""
         if goal.kind == "lambda":
             return self._at(goal.value)
         if goal.kind == "mean":
             return self._at(0.0, goal.value)
         if goal.kind == "sigma":
-            return self._root(lambda answer: answer.variance - goal.value**2)
+            return self._root(lambda answer: answer.variance - goal.value**2, guess)
         # σ/mean is least where λ = σ²/mean, and σ²/mean where λ is half that.
         part = (1.0 if goal.kind == "min_cv" else 0.5) * (1 + TIE_BREAK)
-        return self._root(lambda answer: answer.lam * answer.mean - part * answer.variance)
+        return self._root(lambda answer: answer.lam * answer.mean - part * answer.variance, guess)
 
-    def _root(self, excess: Callable[[Answer], float]) -> Answer:
+    def _root(self, excess: Callable[[Answer], float], guess: float) -> Answer:
         """The answer at the λ where `excess` turns positive, or at the nearer end of the range."""
         from scipy.optimize import brentq
 
         at, unit = cache(self._at), self.scale / self.spread
-        low = high = unit / 8
+        low = high = guess or unit / 8
+        factor = 1.1 if guess else 4.0
         while excess(at(high)) <= 0:
             if high > LAMBDA_RANGE[1] * unit:
                 return at(high)
-            low, high = high, high * 8
+            low, high, factor = high, high * factor, min(factor**2, 16.0)
         while excess(at(low)) > 0:
             if low < LAMBDA_RANGE[0] * unit:
                 return at(low)
-            low, high = low / 8, low
+            low, high, factor = low / factor, low, min(factor**2, 16.0)
         return at(brentq(lambda lam: excess(at(lam)), low, high, xtol=1e-300, rtol=1e-10, disp=False))
 
     def _at(self, lam: float, mean: float | None = None) -> Answer:

@@ -53,7 +53,7 @@ class SiteSearch:
     _tried: dict[Selection, Trial | None] = field(default_factory=dict)
 
     def best(self, preference: IntArray, wanted: int) -> Trial | None:
-        """The best selection found, starting from the first `wanted` candidates in this order. None if none is feasible."""
+        """The best selection found from the first `wanted` candidates in this order; None if none is feasible."""
         first = self.trial(self._greedy(preference, wanted)) or self.trial(self._any_feasible(preference))
         if first is None:
             return None

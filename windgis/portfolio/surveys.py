@@ -61,7 +61,7 @@ def frontier_table(problem: Problem, frontier: Frontier) -> pd.DataFrame:
 
 def profit_frontier(problem: Problem) -> pd.DataFrame:
     """The least σ at each NPV per MW of new capacity, from the steadiest portfolio to the richest."""
-    efficient = Efficient.traced(problem.covariance.with_mean(problem.given_npv), problem.on_weights)
+    efficient = Efficient(problem.covariance.with_mean(problem.given_npv), problem.on_weights)
     levels = np.linspace(efficient.mean_of(efficient.steadiest), efficient.mean_of(efficient.highest), PROFIT_POINTS)
     rows = []
     for weights in (efficient.steadiest, *efficient.at(*(Goal("mean", level) for level in np.unique(levels)[1:]))):

@@ -1,12 +1,10 @@
 """The portfolio stage: where the new capacity should go."""
 
-import json
-
 from windgis.model.errors import NotEnoughDataError
-from windgis.model.results import Chapter
 from windgis.portfolio.problem import Problem
 from windgis.portfolio.surveys import survey
 from windgis.study.context import Run
+from windgis.study.inputs import plain_settings
 from windgis.study.stages.portfolio.choice import add_choice, choose
 from windgis.study.stages.portfolio.comparison import add_comparison, add_reserve
 from windgis.study.stages.portfolio.decision import add_decision
@@ -43,7 +41,7 @@ def run_portfolio(run: Run) -> None:
     if not surveyed.frontier.means[-1] > 0:
         raise NotEnoughDataError("None of the sites that may be used produces anything.")
     run.progress(0.25, "the chosen portfolio")
-    siting = Siting(run, _chapter(run), problem, ground)
+    siting = Siting(run, run.results.chapter("portfolio", "Portfolio", plain_settings(settings)), problem, ground)
     choose(siting)
     for name, shares in surveyed.named.items():
         siting.add(name, shares)
@@ -63,14 +61,6 @@ def run_portfolio(run: Run) -> None:
     with run.optional("bootstrap"):
         add_bootstrap(siting)
     add_decision(siting)
-
-
-def _chapter(run: Run) -> Chapter:
-    """Rasters carry these settings, so paths are cut to their file's name."""
-    settings = run.study.portfolio.model_dump(exclude_none=True)
-    return run.results.chapter(
-        "portfolio", "Portfolio", json.loads(json.dumps(settings, default=lambda path: path.name))
-    )
 
 
 def _densities(run: Run) -> dict[str, float]:

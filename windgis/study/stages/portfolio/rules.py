@@ -42,7 +42,8 @@ def aim_of(settings: Portfolio) -> Aim:
 def constraints_of(settings: Portfolio, sites: Sites, ground: Ground) -> Constraints:
     rules = [*_site_bounds(settings, sites), *_screens(settings, sites)]
     if settings.capacity_mw is not None:
-        rules += [*_land(settings.capacity_mw, sites, ground), *_quotas(settings.capacity_mw, sites)]
+        caps = Constraints(len(sites), tuple(rules)).upper
+        rules += [*_land(settings.capacity_mw, sites, ground, caps), *_quotas(settings.capacity_mw, sites)]
         if settings.subsidy_budget is not None:
             drawn = np.nan_to_num(column(sites, "subsidy_per_mw", "subsidy_budget")) * settings.capacity_mw
             rules.append(
@@ -106,8 +107,8 @@ def _screens(settings: Portfolio, sites: Sites) -> Iterator[Rule]:
         yield from only(f"min_wind_speed = {settings.min_wind_speed:g}", passed | (technology_of(sites) != "wind"))
 
 
-def _land(capacity: float, sites: Sites, ground: Ground) -> Iterator[Rule]:
-    """A cap per site, and a row for each place whose technologies could together overfill it."""
+def _land(capacity: float, sites: Sites, ground: Ground, caps: FloatArray) -> Iterator[Rule]:
+    """A cap per site, and a row for each place whose technologies could, within `caps`, together overfill it."""
     if "available_km2" not in sites or not ground.density:
         return
     density = pd.Series(technology_of(sites)).map(ground.density).to_numpy(float)
@@ -116,11 +117,11 @@ def _land(capacity: float, sites: Sites, ground: Ground) -> Iterator[Rule]:
     free = np.maximum(np.nan_to_num(sites["available_km2"].astype(float), nan=np.inf) - taken, 0.0)
     yield Rule(f"the usable land, for capacity_mw = {capacity:g}", high=free * density / capacity)
     needed = capacity / density
-    shared = np.flatnonzero(((np.bincount(place) > 1) & (np.bincount(place, needed > free) > 0))[place] & (free > 0))
+    shared = np.flatnonzero(np.bincount(place, np.minimum(needed * caps, free))[place] > free)
     if len(shared):
         _, first, row = np.unique(place[shared], return_index=True, return_inverse=True)
-        rows = sparse.csr_array((needed[shared], (row, shared)), shape=(len(first), len(sites)))
-        yield Rule("the land that the technologies share", high=free[shared[first]], rows=rows)
+        rows = sparse.csr_array((needed[shared] / needed.max(), (row, shared)), shape=(len(first), len(sites)))
+        yield Rule("the land that the technologies share", high=free[shared[first]] / needed.max(), rows=rows)
 
 
 def _quotas(capacity: float, sites: Sites) -> Iterator[Rule]:
