@@ -79,15 +79,18 @@ def _results(sites, simulated):
 
 
 def _add_portfolio(results, sites):
-    held = sites.take(np.array([0, len(sites) // 2, len(sites) - 1]))
+    rows = np.array([0, len(sites) // 2, len(sites) - 1])
+    held = sites.take(rows)
     held = held.assign(cf=[0.2, 0.3, 0.4], sigma=[0.1, 0.2, 0.3])
     weights = np.array([[0.5, 0.25, 0.25], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]])
     products = weights @ np.diag(held["sigma"] ** 2) @ weights.T
     results.frontier = FrontierPath(held, weights, weights @ held["cf"], np.diag(products), np.diag(products, 1), 100)
     results.summary["portfolios"] = {
-        "chosen": {"mean": 0.275, "sigma": np.sqrt(products[0, 0]), "cv": np.float32(0.37), "sites": np.int64(3)},
+        "chosen": {"mean": 0.275, "sigma": np.sqrt(products[0, 0]), "cv": np.float32(0.37), "mw": np.int64(100)},
         "equal_weight": {"mean": 0.3, "sigma": 0.15, "cv": np.nan, "sites": len(sites)},
     }
+    allocation = Layer("allocation", "Allocation", "fraction", sites, np.bincount(rows, weights[0]), main=False)
+    results.chapter("portfolio", "Portfolio").layers.append(allocation)
     if not sites.located.any():
         return
     columns = held.table[["technology", "zone", "cf", "npv_per_mw"]]

@@ -9,26 +9,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from windgis.model.charts import Chart, Plot
+from windgis.publish.axes import is_sideways, label_axes, shortened
 from windgis.publish.catalogue import SIMULATED
 from windgis.publish.files import save
 from windgis.publish.marks import INK, categories, draw_marks
-from windgis.publish.numbers import tick_labels
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 _WIDTH = 7.6  # inches: the text width of a printed page
 _DOTS_PER_INCH = 170
 # About how many characters of tick or legend text fit across the figure.
 _LINE = 92
+# Spaces [inches].
+_GAP = 0.08
+_RIGHT = 0.25
+_STAMP = 0.14
+_LEGEND_INDENT = 0.3
 _STYLE: Any = {
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "text.color": INK,
     "font.size": 9.5,
     "axes.titlesize": 10,
-    "axes.titlelocation": "left",
     "axes.titley": 1.0,  # a fixed place spares a costly search
     "axes.labelcolor": INK,
     "axes.edgecolor": "#9aa3ad",
@@ -42,6 +44,13 @@ _STYLE: Any = {
     "ytick.labelcolor": "#4a5561",
     "date.converter": "concise",
     "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.borderaxespad": 0,
+    "legend.borderpad": 0,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.2,
+    "legend.labelspacing": 0.35,
 }
 
 
@@ -52,14 +61,13 @@ def chart_file(chart: Chart) -> str:
 def write_chart(chart: Chart, simulated: bool, folder: Path) -> None:
     """Draw a chart, whatever the user's own Matplotlib settings are."""
     import matplotlib
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a box in place of a letter is no cause for alarm
-        canvas = FigureCanvasAgg(_figure(chart, simulated))
+        canvas: Any = _figure(chart, simulated).canvas
         canvas.draw()
     content = io.BytesIO()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(content, "PNG", compress_level=3)
@@ -67,103 +75,76 @@ def write_chart(chart: Chart, simulated: bool, folder: Path) -> None:
 
 
 def _figure(chart: Chart, simulated: bool) -> "Figure":
+    """Plots in one or two columns, each over its own legend; plots that show the same series share one.
+
+    Everything is placed from the sizes of its text, in one pass: Matplotlib's layout engines take twice as long.
+    """
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    count = max(len(chart.plots), 1)
-    columns = 1 if count == 1 else 2
-    rows = -(-count // columns)
-    bars = max((len(categories(plot.marks)) for plot in chart.plots if _is_sideways(plot)), default=0)
-    height = max(3.5 if count == 1 else 2.5, 0.7 + 0.24 * min(bars, 40))
-    figure = Figure((_WIDTH, 0.7 + rows * height), dpi=_DOTS_PER_INCH, layout="constrained")
-    title = textwrap.fill(chart.title, 72)
-    figure.suptitle(title, x=0.008, ha="left", fontsize=11.5, fontweight="bold")
-    order = list(dict.fromkeys(mark.label for plot in chart.plots for mark in plot.marks if mark.label))
-    handles: dict[str, Any] = {}
-    for number, plot in enumerate(chart.plots, start=1):
-        axes = figure.add_subplot(rows, columns, number)
-        for handle, label in draw_marks(axes, plot.marks, order):
-            handles.setdefault(label, handle)
-        _dress(axes, plot, _LINE // columns)
-    _add_legend(figure, {label: handle for label, handle in handles.items() if label})
+    figure = Figure((_WIDTH, 1), dpi=_DOTS_PER_INCH)
+    FigureCanvasAgg(figure)
+    columns = 1 if len(chart.plots) < 2 else 2
+    shared = len({tuple(mark.label for mark in plot.marks) for plot in chart.plots}) == 1
+    title = figure.text(0, 0, textwrap.fill(chart.title, 70), va="top", fontsize=11.5, fontweight="bold")
+    panels = [_Panel(figure, plot, _LINE // columns) for plot in chart.plots]
+    rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
+    for panel in rows[-1][:1] if shared else panels:
+        panel.add_legend(_LINE if shared else _LINE // columns)
+    heights = [_row_heights(row, 2.9 if columns == 1 else 2.1) for row in rows]
+    top = sum(map(sum, heights)) + _STAMP * simulated + _GAP
+    figure.set_figheight(top + _size(title)[1] + 2 * _GAP)
+    title.set(transform=figure.dpi_scale_trans, position=(_GAP / 2, figure.get_figheight() - _GAP))
+    for row, (above, plot, below, legend) in zip(rows, heights, strict=True):
+        for column, panel in enumerate(row):
+            left = max(other[column].left for other in rows if len(other) > column)
+            start, bottom = column * _WIDTH / columns, top - above - plot
+            box = np.array([[start + left, bottom], [_WIDTH / columns - left - _RIGHT, plot]])
+            panel.axes.set_position(tuple((box / figure.get_size_inches()).ravel()))
+            if panel.legend:
+                panel.legend.set_bbox_to_anchor((start + _LEGEND_INDENT, bottom - below), figure.dpi_scale_trans)
+        top -= above + plot + below + legend
     if simulated:
-        footer = 0.2 / figure.get_figheight()
-        figure.get_layout_engine().set(rect=(0, footer, 1, 1 - footer))  # type: ignore[union-attr, call-arg]
-        figure.text(0.992, footer / 3, SIMULATED, ha="right", fontsize=7.5, color="#993404")
+        figure.text(
+            1 - _GAP / _WIDTH, _GAP / figure.get_figheight(), SIMULATED, ha="right", fontsize=7.5, color="#993404"
+        )
     return figure
 
 
-def _is_sideways(plot: Plot) -> bool:
-    return any(mark.kind == "barh" for mark in plot.marks)
+class _Panel:
+    """A drawn plot, and the room [inches] that its text needs on the left and below."""
+
+    def __init__(self, figure: "Figure", plot: Plot, line: int) -> None:
+        self.axes = axes = figure.add_axes((0, 0, 1, 1))
+        self.handles = draw_marks(axes, plot.marks)
+        self.legend: Any = None
+        self.bars = len(categories(plot.marks)) if is_sideways(plot) else 0
+        label_axes(axes, plot, line)
+        widest = max((_size(text)[0] for text in axes.get_yticklabels()), default=0.0)
+        tallest = max((_size(text)[1] for text in axes.get_xticklabels()), default=0.0)
+        self.left = widest + _size(axes.yaxis.label)[0] + 3 * _GAP
+        self.below = tallest + _size(axes.xaxis.label)[1] + 3 * _GAP
+
+    def add_legend(self, line: int) -> None:
+        if self.handles:
+            labels = [shortened(label, line - 10) for label in self.handles]
+            columns = max(1, min(len(labels), line // (max(map(len, labels)) + 5)))
+            # A label that starts with an underscore would be left out.
+            spaced = [f" {label}" for label in labels]
+            self.legend = self.axes.legend(list(self.handles.values()), spaced, loc="upper left", ncols=columns)
 
 
-def _dress(axes: "Axes", plot: Plot, line: int) -> None:
-    """Label the axes. The lengths of sideways bars take whichever of the two labels and formats is given."""
-    names = categories(plot.marks)
-    axes.set_title(textwrap.fill(plot.title, line - 6))
-    if _is_sideways(plot):
-        axes.set_xlabel(textwrap.fill(plot.y_label or plot.x_label, line - 6))
-        _number_ticks(axes.xaxis, plot.x_percent or plot.y_percent)
-        _name_ticks(axes.yaxis, [_shortened(name, line // 3 + 6) for name in names], most=40)
-        axes.invert_yaxis()
-        axes.grid(axis="x")
-        return
-    axes.set_xlabel(textwrap.fill(plot.x_label, line - 6))
-    axes.set_ylabel(textwrap.fill(plot.y_label, 44 if line == _LINE else 30))
-    _number_ticks(axes.yaxis, plot.y_percent)
-    axes.grid(axis="y" if names else "both")
-    if names:
-        _upright_names(axes, names, line - 8)
-    elif all(np.asarray(mark.x).dtype.kind in "iuf" for mark in plot.marks):
-        if plot.x_log:
-            axes.set_xscale("log")
-        whole = all(np.asarray(mark.x).dtype.kind in "iu" for mark in plot.marks)
-        _number_ticks(axes.xaxis, plot.x_percent, whole)
+def _row_heights(row: list[_Panel], usual: float) -> tuple[float, float, float, float]:
+    """Inches for the plots' titles, the plots, their labels and their legends."""
+    return (
+        max(_size(panel.axes.title)[1] for panel in row) + 2 * _GAP,
+        max(usual, *(0.24 * min(panel.bars, 40) for panel in row)),
+        max(panel.below for panel in row),
+        max(_size(panel.legend)[1] + _GAP if panel.legend else 0.0 for panel in row),
+    )
 
 
-def _upright_names(axes: "Axes", names: list[str], line: int) -> None:
-    """Short names, such as months, are thinned if crowded; long ones are wrapped, or else slanted."""
-    room = line // len(names)
-    longest = max(map(len, names))
-    if longest <= 4:
-        _name_ticks(axes.xaxis, names, most=line // (longest + 1))
-    elif max((len(word) for name in names for word in name.split()), default=0) < room and longest < 3 * room:
-        _name_ticks(axes.xaxis, [textwrap.fill(name, room - 1) for name in names], most=len(names))
-    else:
-        names = [_shortened(name, 24) for name in names]
-        _name_ticks(axes.xaxis, names, most=line // 3, rotation=40, ha="right", rotation_mode="anchor")
-
-
-def _name_ticks(axis: "Axis", names: list[str], most: int, **text: Any) -> None:
-    every = max(-(-len(names) // most), 1)
-    axis.set_ticks(range(0, len(names), every), names[::every], **text)
-    axis.set_tick_params(length=0)
-
-
-def _number_ticks(axis: "Axis", percent: bool, whole: bool = False) -> None:
-    """Fix the ticks now: Matplotlib would work them out again at each of its layout passes."""
-    from matplotlib.ticker import LogLocator, MaxNLocator
-
-    low, high = axis.get_view_interval()
-    if logarithmic := axis.get_scale() == "log":
-        locator: Any = LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,))
-        axis.set_ticks([], minor=True)
-    else:
-        locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole)
-    ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
-    labels = [tick_labels([tick], percent)[0] for tick in ticks] if logarithmic else tick_labels(ticks, percent)
-    years = whole and low > 1800 and high < 2300
-    axis.set_ticks(ticks, [label.replace(",", "") for label in labels] if years else labels)
-
-
-def _add_legend(figure: "Figure", handles: dict[str, Any]) -> None:
-    """One legend under all the plots, where it hides nothing."""
-    if not handles:
-        return
-    labels = [_shortened(label, _LINE - 10) for label in handles]
-    columns = max(1, min(len(labels), _LINE // (max(map(len, labels)) + 6)))
-    # A label that starts with an underscore would be left out.
-    figure.legend(list(handles.values()), [f" {label}" for label in labels], loc="outside lower left", ncols=columns)
-
-
-def _shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+def _size(artist: Any) -> tuple[float, float]:
+    """Width and height [inches]."""
+    box = artist.get_window_extent()
+    return box.width / _DOTS_PER_INCH, box.height / _DOTS_PER_INCH

@@ -2,18 +2,19 @@
 
 import base64
 import io
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.grid import Grid, earth_centred
 from windgis.publish.catalogue import Raster
 from windgis.publish.outlines import Shapes, rings
 from windgis.publish.pictures import Picture
-from windgis.publish.scales import NO_VALUE, Scale, channels, hex_colour, technology_colour
+from windgis.publish.plans import Plan, technologies
+from windgis.publish.scales import NO_VALUE, Scale, channels, hex_colour
 from windgis.publish.surfaces import ABSENT
 from windgis.publish.view import View, latitude, mercator
 
@@ -23,6 +24,9 @@ _SHAPES = (0.62, 1.15)
 # With two entries for cells outside the study and cells with no value, a PNG's palette is full.
 _LEVELS = 254
 _MOST_DOTS = 3_000
+# Markers, in pixels.
+_APART = 24
+_LARGEST_RADIUS = 27
 
 
 @dataclass(frozen=True)
@@ -90,18 +94,33 @@ def figure(picture: Picture, frame: Frame) -> dict[str, Any]:
     return {"picture": picture, "image": "", "dots": dots, "every": every}
 
 
-def markers(sites: pd.DataFrame, frame: Frame) -> list[dict[str, Any]]:
-    """A circle per chosen site, its area in proportion to its share, with its rank if there is room."""
-    x, y = frame.pixels(frame.view.unwrapped(sites["lon"].to_numpy(float)), sites["lat"].to_numpy(float))
-    radii = np.maximum(17 * np.sqrt(sites["share"] / sites["share"].max()).to_numpy(), 3)
-    circles: list[dict[str, Any]] = []
-    for rank, (left, top, radius, technology) in enumerate(zip(x, y, radii, sites["technology"], strict=True), start=1):
-        if np.isfinite(left + top):
-            colour = technology_colour(technology)
-            circles.append(
-                {"x": round(left, 1), "y": round(top, 1), "r": round(radius, 1), "colour": colour, "rank": rank}
-            )
-    return circles
+@dataclass
+class Marker:
+    """Chosen sites of one technology that lie too close together to be drawn apart."""
+
+    x: float
+    y: float
+    technology: str
+    share: float
+    radius: float = 0.0
+
+
+def markers(plan: Plan, frame: Frame) -> list[Marker]:
+    """Circles with areas in proportion to their shares, the largest first."""
+    x, y = frame.pixels(frame.view.unwrapped(plan.sites["lon"][plan.rows]), plan.sites["lat"][plan.rows])
+    found: list[Marker] = []
+    for left, top, technology, share in zip(x, y, technologies(plan.sites, plan.rows), plan.shares, strict=True):
+        near = (m for m in found if m.technology == technology and math.hypot(m.x - left, m.y - top) < _APART)
+        if marker := next(near, None):
+            marker.share += share
+            marker.x += (left - marker.x) * share / marker.share
+            marker.y += (top - marker.y) * share / marker.share
+        else:
+            found.append(Marker(left, top, technology, share))
+    found.sort(key=lambda marker: -marker.share)
+    for marker in found:
+        marker.radius = max(_LARGEST_RADIUS * math.sqrt(marker.share / max(found[0].share, 0.1)), 3)
+    return found
 
 
 def data_url(png: bytes) -> str:

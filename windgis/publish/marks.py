@@ -1,6 +1,7 @@
 """Drawing each kind of mark on a pair of axes."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,8 @@ CATEGORY_KINDS = ("bar", "barh", "stack", "box")
 INK = "#1d2733"
 # After Okabe and Ito, whose colours colour-blind readers tell apart.
 _COLOURS = "#1f6fb2 #e08a00 #009e73 #cc4c02 #b5609b #56b4e9 #37424d #999933 #882255 #9aa3ad"
-_SHAPES = "osD^vP*X<>"
+_MUTED_COLOURS = "#aab4bf #d9bd8f #9fc7b8 #d3aac6"
+_SHAPES = "osD^vPX<>"
 # More points than this only darken a cloud, and slow it.
 _MOST_CLOUD_POINTS = 20_000
 # The share of a category's room that its bars fill.
@@ -22,27 +24,25 @@ _BAR_ROOM = 0.8
 
 
 def categories(marks: tuple[Mark, ...]) -> list[str]:
-    """The names along the axis of bars and boxes, in order of appearance. A name that a mark repeats stays twice."""
+    """The names along the axis, if it has names, in order of appearance. A name that a mark repeats stays twice."""
     names: list[str] = []
     for mark in marks:
-        if mark.kind in CATEGORY_KINDS:
+        if mark.kind in CATEGORY_KINDS or (len(mark.x) and isinstance(next(iter(mark.x)), str)):
             known = set(names)
             names += [name for name in map(str, mark.x) if name not in known]
     return names
 
 
-def draw_marks(axes: "Axes", marks: tuple[Mark, ...], order: list[str]) -> Iterator[tuple[Any, str]]:
-    """Draw the marks, and yield each one's legend handle and label.
-
-    `order` lists the chart's labels, so that a label keeps its colour from plot to plot.
-    """
-    names, colours = categories(marks), _COLOURS.split()
+def draw_marks(axes: "Axes", marks: tuple[Mark, ...]) -> dict[str, Any]:
+    """Draw the marks, and return the legend's handle for each label."""
+    names = categories(marks)
     side_by_side = [mark for mark in marks if mark.kind in ("bar", "barh", "box")]
     width = _BAR_ROOM / max(len(side_by_side), 1)
     stacked = np.zeros((2, len(names)))
-    for number, mark in enumerate(marks):
-        series = order.index(mark.label) if mark.label else number
-        colour = colours[series % len(colours)]
+    shapes = cycle(_SHAPES)
+    handles: dict[str, Any] = {}
+    handle: Any
+    for mark, colour in zip(marks, _colours(marks), strict=True):
         x, y = _positions(mark, names), np.asarray(mark.y, dtype=float)
         y = np.where(np.isfinite(y), y, np.nan)
         if not y.size:
@@ -54,10 +54,30 @@ def draw_marks(axes: "Axes", marks: tuple[Mark, ...], order: list[str]) -> Itera
         elif mark in side_by_side:
             offset = (side_by_side.index(mark) + 0.5) * width - _BAR_ROOM / 2
             handle = _bars(axes, mark.kind, x + offset, y, width, colour)
+        elif mark.kind == "points":
+            size, edge = (8.5, 0.7) if len(y) < 15 else (4, 0)
+            handle = axes.plot(x, y, next(shapes), color=colour, markersize=size, mec="white", mew=edge, zorder=4)[0]
         else:
-            crowded = sum(other.kind == mark.kind for other in marks) > 1
-            handle = _series(axes, mark, x, y, colour, _SHAPES[series % len(_SHAPES)], crowded)
-        yield handle, mark.label
+            handle = _series(axes, mark, x, y, colour, crowded=sum(other.kind == mark.kind for other in marks) > 1)
+        if mark.label:
+            handles.setdefault(mark.label, handle)
+    return handles
+
+
+def _colours(marks: tuple[Mark, ...]) -> Iterator[str]:
+    """A colour per label. Clouds behind other marks are muted, and a band with no label belongs to the mark before."""
+    strong, muted = cycle(_COLOURS.split()), cycle(_MUTED_COLOURS.split())
+    behind = any(mark.kind != "cloud" for mark in marks)
+    given: dict[str, str] = {}
+    colour = ""
+    for mark in marks:
+        if mark.label in given:
+            colour = given[mark.label]
+        elif mark.label or mark.kind != "band" or not colour:
+            colour = next(muted if mark.kind == "cloud" and behind else strong)
+        if mark.label:
+            given[mark.label] = colour
+        yield colour
 
 
 def _positions(mark: Mark, names: list[str]) -> Any:
@@ -88,8 +108,7 @@ def _bars(axes: "Axes", kind: str, x: Any, y: Any, width: float, colour: str) ->
     return boxes
 
 
-def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, shape: str, crowded: bool) -> Any:
-    style: dict[str, Any]
+def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, crowded: bool) -> Any:
     if mark.kind == "histogram":
         return axes.stairs(np.nan_to_num(y), x, fill=True, color=colour, alpha=0.55 if crowded else 0.9)
     if mark.kind == "band":
@@ -97,12 +116,8 @@ def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, shape: str, c
     if mark.kind == "cloud":
         every = -(-len(y) // _MOST_CLOUD_POINTS)
         size, alpha = (6, 0.6) if len(y) < 300 else (3, 0.35)
-        style = {"marker": "o", "markersize": size, "markeredgewidth": 0, "alpha": alpha, "linestyle": "", "zorder": 1}
-        axes.plot(x[::every], y[::every], color=colour, **style)
-        return axes.plot([], [], color=colour, **style | {"markersize": 6, "alpha": 0.7})[0]
-    if mark.kind == "points":
-        style = {"markersize": 8 if len(y) < 15 else 5, "markeredgecolor": "white", "markeredgewidth": 0.7}
-        return axes.plot(x, y, shape, color=colour, zorder=4, **style)[0]
+        axes.plot(x[::every], y[::every], "o", color=colour, markersize=size, markeredgewidth=0, alpha=alpha, zorder=1)
+        return axes.plot([], [], "o", color=colour, markersize=5)[0]
     return axes.plot(
         x,
         y,

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windgis.publish.catalogue import technology_title
-
 MISSING = "–"
 _WORDS = {
     "cf": "capacity factor",
@@ -19,6 +17,10 @@ _WORDS = {
     "r2": "R²",
     **{word.lower(): word for word in ("MW", "MWh", "GWh", "NPV", "IRR", "LCOE", "WACC", "CV", "PV", "CSP", "RMSE")},
 }
+# The values of these columns are keys, like the columns' own names.
+_KEY_COLUMNS = ("technology", "portfolio", "objective")
+# A column of amounts that reaches this is shown in millions.
+_MILLIONS_FROM = 1e7
 # Whole numbers in these columns are labels: 2019, not 2,019.
 _LABEL_COLUMN = re.compile(r"(^|[_ ])(year|id|code)$", re.IGNORECASE)
 
@@ -52,7 +54,7 @@ def heading(column: object) -> str:
     name = str(column)
     if not re.fullmatch(r"[a-z0-9_]+", name):
         return name
-    text = " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    text = re.sub(r"(?<=\d) percent", "%", " ".join(_WORDS.get(word, word) for word in name.split("_")))
     return text[0].upper() + text[1:] if text[0].isascii() else text
 
 
@@ -63,18 +65,21 @@ def column_texts(column: pd.Series, percent: bool = False) -> list[str]:
         return [MISSING if pd.isna(value) else "yes" if value else "no" for value in column]
     if column.dtype.kind not in "iuf":
         texts = [_mixed(value) for value in (column.astype("string") if column.dtype.kind in "mM" else column)]
-        return [technology_title(text) for text in texts] if column.name == "technology" else texts
-    values = column.to_numpy(float, na_value=np.nan) * (100 if percent else 1)
-    decimals = 3 if column.name in ("lon", "lat") else 1 if percent else column_decimals(values)
-    texts = [_fixed(value, decimals) + "%" * percent if math.isfinite(value) else MISSING for value in values]
+        return [heading(text) for text in texts] if column.name in _KEY_COLUMNS else texts
+    values = column.to_numpy(float, na_value=np.nan)
+    millions = column.dtype.kind == "f" and np.abs(values[np.isfinite(values)]).max(initial=0) >= _MILLIONS_FROM
+    factor, suffix = (100, "%") if percent else (1e-6, "M") if millions else (1, "")
+    decimals = 3 if column.name in ("lon", "lat") else 1 if suffix else column_decimals(values)
+    texts = [_fixed(factor * value, decimals) + suffix if math.isfinite(value) else MISSING for value in values]
     return [text.replace(",", "") for text in texts] if _LABEL_COLUMN.search(str(column.name)) else texts
 
 
 def column_decimals(values: np.ndarray) -> int:
-    """Decimals that show a typical value to three figures, and none for whole numbers."""
+    """Decimals that show a typical value to three figures; none for whole numbers, and all of a price's."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if np.array_equal(sizes, np.round(sizes)):
-        return 0
+    for decimals in (0, 1, 2):
+        if np.allclose(sizes, np.round(sizes, decimals), rtol=1e-9, atol=0):
+            return decimals
     return int(np.clip(2 - np.floor(np.log10(np.percentile(sizes, 75))), 0, 6))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from windgis.model.arrays import FloatArray
 from windgis.publish.catalogue import Meaning
-from windgis.publish.numbers import column_decimals, tick_labels
+from windgis.publish.numbers import tick_labels
 
 NO_VALUE = "#c9ced4"
 # Markers must stand out from every ramp.
@@ -20,7 +20,7 @@ TECHNOLOGY_COLOURS = {"wind": "#e6007e", "pv": "#ffc400", "csp": "#2b2b2b"}
 _RAMPS = {
     "high": "#ffffd9 #edf8b1 #c7e9b4 #7fcdbb #41b6c4 #1d91c0 #225ea8 #253494 #081d58",
     "low": "#ffffe5 #fff7bc #fee391 #fec44f #fe9929 #ec7014 #cc4c02 #993404 #662506",
-    "diverging": "#8f2a14 #cf5f34 #f4a582 #fddbc7 #f7f7f7 #d1e5f0 #92c5de #4393c3 #17529a",
+    "diverging": "#8f2a14 #d1603a #f4ad8c #f7f7f7 #97c8e0 #3f8ec0 #17478f",
 }
 _CLASSES = "#332288 #88ccee #ddcc77 #117733 #cc6677 #44aa99 #882255 #999933 #ee8866 #aa4499 #77aadd #ffaabb"
 _OTHER_CLASSES = "#7d848c"
@@ -66,10 +66,11 @@ def scale_for(meaning: Meaning, values: FloatArray) -> Scale:
     ramp, percent = _RAMPS[meaning.ramp].split(), meaning.units == "fraction"
     diverges = meaning.ramp == "diverging" and math.isfinite(meaning.centre)
     if math.isclose(least, most, rel_tol=_SAME) and not (diverges and least != meaning.centre):
-        return Scale((least,), (ramp[4],), (_rounded_labels([least], percent)[0],), discrete=True)
-    low, high = _without_outliers(known, least, most)
+        return Scale((least,), (ramp[len(ramp) // 2],), (_label(least, percent, 4),), discrete=True)
+    # Half of a diverging ramp is often all but unused, so the other half has no room to spare.
+    low, high = _without_outliers(known, least, most, 0.0 if diverges else _FENCE)
     stops = _about(meaning.centre, low, high) if diverges else _between(low, high)
-    labels = _rounded_labels(stops, percent) if diverges else tick_labels(stops, percent)
+    labels = _centred_labels(stops, percent) if diverges else tick_labels(stops, percent)
     labels[0] = "≤ " * (least < stops[0] - _SAME * abs(stops[0])) + labels[0]
     labels[-1] = "≥ " * (most > stops[-1] + _SAME * abs(stops[-1])) + labels[-1]
     colours = _blend(np.linspace(0, 1, len(stops)), tuple(np.linspace(0, 1, len(ramp))), tuple(ramp))
@@ -93,11 +94,11 @@ def _blend(values: FloatArray, stops: tuple[float, ...], colours: tuple[str, ...
     return np.rint(np.stack(blended, axis=-1)).astype(np.uint8)
 
 
-def _without_outliers(known: FloatArray, least: float, most: float) -> tuple[float, float]:
+def _without_outliers(known: FloatArray, least: float, most: float, fence: float) -> tuple[float, float]:
     low, high = np.percentile(known, [2, 98], method="nearest")
     if math.isclose(low, high, rel_tol=_SAME):  # nearly all alike: the few others are the point
         return least, most
-    return max(least, low - _FENCE * (high - low)), min(most, high + _FENCE * (high - low))
+    return max(least, low - fence * (high - low)), min(most, high + fence * (high - low))
 
 
 def _round_steps(near: float) -> list[float]:
@@ -124,11 +125,17 @@ def _about(centre: float, low: float, high: float) -> list[float]:
     return [float(f"{centre + count * step:.12g}") for count in range(-3, 4)]
 
 
-def _rounded_labels(values: list[float], percent: bool) -> list[str]:
-    """Labels for values that need not be round, such as steps from a discount rate of 5.0875%."""
-    step = values[1] - values[0] if len(values) > 1 else values[0]
-    decimals = max(column_decimals(np.array([step])), 3 * percent)
-    return tick_labels([round(value, decimals) for value in values], percent)
+def _centred_labels(stops: list[float], percent: bool) -> list[str]:
+    """Steps from a centre such as a discount rate of 5.0875% are not round: all but the centre are rounded off."""
+    centre, step = stops[3], stops[4] - stops[3]
+    if centre == 0:
+        return tick_labels(stops, percent)
+    labels = tick_labels([round(stop, -math.floor(math.log10(step / 3))) for stop in stops], percent)
+    return [*labels[:3], _label(centre, percent, 2 if percent else 3), *labels[4:]]
+
+
+def _label(value: float, percent: bool, figures: int) -> str:
+    return tick_labels([float(f"{value:.{figures}g}")], percent)[0]
 
 
 def _classes(known: FloatArray, names: tuple[str, ...]) -> Scale:

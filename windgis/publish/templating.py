@@ -5,9 +5,9 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from windgis.publish.catalogue import SIMULATED
+from windgis.publish.catalogue import SIMULATED, technology_title
 from windgis.publish.numbers import heading, unit_label
-from windgis.publish.scales import NO_VALUE, channels
+from windgis.publish.scales import NO_VALUE, channels, technology_colour
 from windgis.version import __version__
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def _environment() -> "jinja2.Environment":
         keep_trailing_newline=True,
     )
     environment.globals.update(asset=asset, version=__version__, SIMULATED=SIMULATED, NO_VALUE=NO_VALUE)
-    environment.filters.update(heading=heading, unit_label=unit_label)
+    filters = (heading, technology_colour, technology_title, unit_label)
+    environment.filters.update({function.__name__: function for function in filters})
     environment.filters["rgba"] = lambda colour, alpha=255: ",".join(map(str, [*channels((colour,))[0], alpha]))
     return environment

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from windgis.model.results import Results, Vector
 from windgis.model.sites import TECHNOLOGY_TITLES
 from windgis.publish.files import save, strict_json
 from windgis.publish.outlines import LAND_CREDIT, Shapes, in_degrees, rings, world_land
 from windgis.publish.pictures import Picture, view_of
-from windgis.publish.plans import chosen_sites, frontier_stops, named_portfolio, placed
+from windgis.publish.plans import Plan, chosen_plan, frontier_plans, named_portfolio
 from windgis.publish.scales import NO_VALUE, TECHNOLOGY_COLOURS
 from windgis.publish.summary import site_records
 from windgis.publish.surfaces import surfaces
@@ -45,7 +46,7 @@ def write_map(
     packed_surfaces, notes = surfaces(pictures, view)
     by_name = {vector.name: vector for vector in vectors}
     outlines = {name: _outline(in_degrees(by_name[name].frame), view) for name in _OUTLINES if name in by_name}
-    chosen = chosen_sites(vectors)
+    chosen = chosen_plan(results)
     data = {
         "view": [[view.south, view.west], [view.north, view.east]],
         "currency": results.currency,
@@ -55,9 +56,10 @@ def write_map(
         "layers": [_layer(picture) for picture in pictures],
         "surfaces": packed_surfaces,
         "outlines": outlines | ({} if tiles else {"land": _outline(world_land(), view)}),
-        "fleet": _records(placed(by_name["fleet"]), view) if "fleet" in by_name else [],
-        "chosen": _chosen(results, chosen, view),
-        "frontier": _frontier(results, view),
+        "fleet": _fleet(by_name["fleet"], view) if "fleet" in by_name else [],
+        "chosen": _plans([chosen] if chosen else [], view),
+        "frontier": _plans(frontier_plans(results.frontier) if results.frontier else [], view),
+        "equal": named_portfolio(results, "equal_weight"),
         "tilesCredit": html.escape(tiles.credit) if tiles and tiles.credit else None,
     }
     page = render(
@@ -66,9 +68,9 @@ def write_map(
         pictures=pictures,
         notes=notes,
         credits=[*results.credits, *([] if tiles else [LAND_CREDIT])],
-        overlays=[by_name[name] for name in ("portfolio", "fleet", "zones", "exclusions") if name in by_name],
+        overlays=[by_name[name] for name in ("fleet", "zones", "exclusions") if name in by_name],
         has_frontier=data["frontier"] is not None,
-        has_plan=data["frontier"] is not None or chosen is not None,
+        has_plan=chosen is not None,
         online=tiles is not None,
         data=_inside_script(strict_json(data)),
         map_script=_map_script(tiles),
@@ -129,40 +131,28 @@ def _outline(shapes: Shapes, view: View) -> list[list[Any]]:
     return [[ring[:, ::-1].round(decimals).ravel().tolist() for ring in polygon] for polygon in polygons]
 
 
-def _records(sites: pd.DataFrame, view: View) -> list[dict[str, Any]]:
-    return sites.assign(lon=view.unwrapped(sites["lon"].to_numpy(float))).to_dict("records")
+def _fleet(vector: Vector, view: View) -> list[dict[str, Any]]:
+    lon, lat, _, _ = shapely.bounds(shapely.centroid(in_degrees(vector.frame))).T
+    farms = pd.DataFrame(vector.frame).reindex(columns=["name", "mw"]).assign(lon=view.unwrapped(lon), lat=lat)
+    return farms.dropna(subset="lon").to_dict("records")
 
 
-def _chosen(results: Results, sites: pd.DataFrame | None, view: View) -> dict[str, Any] | None:
-    if sites is None:
+def _plans(plans: list[Plan], view: View) -> dict[str, Any] | None:
+    """Plans over the same sites, which are listed once."""
+    if not plans:
         return None
-    figures = named_portfolio(results, "chosen") or {}
+    used = np.unique(np.concatenate([plan.rows for plan in plans]))
+    sites = plans[0].sites.take(used)
     return {
-        "mean": figures.get("mean"),
-        "sigma": figures.get("sigma"),
-        "capacity": sites["mw"].sum(min_count=1),
-        "sites": _records(sites, view),
-    }
-
-
-def _frontier(results: Results, view: View) -> dict[str, Any] | None:
-    path = results.frontier
-    stops = frontier_stops(path) if path else []
-    if not path or not stops:
-        return None
-    held = [np.flatnonzero(stop.weights) for stop in stops]
-    used = np.unique(np.concatenate(held))
-    return {
-        "capacity": path.capacity_mw,
-        "equal": named_portfolio(results, "equal_weight"),
-        "sites": _records(pd.DataFrame(site_records(path.sites.take(used), None)), view),
-        "stops": [
+        "sites": [site | {"lon": view.unwrapped(site["lon"])} for site in site_records(sites, None)],
+        "plans": [
             {
-                "mean": stop.mean,
-                "sigma": stop.sigma,
-                "sites": used.searchsorted(at),
-                "shares": stop.weights[at].round(7),
+                "sites": used.searchsorted(plan.rows),
+                "shares": [float(f"{share:.5g}") for share in plan.shares],
+                **{
+                    name: getattr(plan, name) for name in ("count", "mean", "sigma", "capacity_mw", "npv_per_mw", "mix")
+                },
             }
-            for stop, at in zip(stops, held, strict=True)
+            for plan in plans
         ],
     }

@@ -13,10 +13,10 @@ function outline(polygons, pane, look) {
 function drawOutlines(map, data) {
   const { land, region, zones, exclusions } = data.outlines;
   const line = { color: "#37424d", fill: false };
-  outline(land, "ground", { color: "#cfd3d6", weight: 0.8, fillColor: "#f3f1ec", fillOpacity: 1 }).addTo(map);
+  outline(land, "ground", { color: "#cfd3d6", weight: 0.8, fillColor: "#f4f2ed", fillOpacity: 1 }).addTo(map);
   if (land) outline(region, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 0.6 }).addTo(map);
   outline(region || land, "lines", { ...line, weight: 0.8, opacity: region ? 0.6 : 0.35 }).addTo(map);
-  const fleet = data.fleet.filter((plant) => plant.lon !== null).map((plant) =>
+  const fleet = data.fleet.map((plant) =>
     L.circleMarker([plant.lat, plant.lon], { pane: "sites", radius: 3, color: "#1d2733", weight: 1.2, fillOpacity: 0, bubblingMouseEvents: false })
       .bindPopup(() => siteCard(plant, data)));
   return {
@@ -107,7 +107,7 @@ function start(map, data) {
   L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
 
   const overlays = drawOutlines(map, data);
-  if (data.chosen || data.frontier) overlays.portfolio = startPlans(data).addTo(map);
+  if (data.chosen) overlays.portfolio = startPlans(map, data).addTo(map);
   for (const box of document.querySelectorAll("#overlays input")) {
     overlays[box.value].addTo(map);
     box.addEventListener("change", () => (box.checked ? overlays[box.value].addTo(map) : overlays[box.value].remove()));

@@ -1,9 +1,6 @@
 // The portfolio on the map, and the frontier's chart and slider that move it.
 "use strict";
 
-// Sites with less than this share are drawn but not counted, as in the tables.
-const LEAST_COUNTED_SHARE = 0.001;
-
 function svg(parent, tag, attributes, text = "") {
   const made = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -24,9 +21,8 @@ function axis(values, from, to) {
 }
 
 // Draws the frontier, calls `pick` with the stop under a dragging pointer, and returns a function that moves its dot.
-function frontierChart(chart, data, pick) {
-  const { stops, equal } = data.frontier;
-  const others = [["Equal shares", equal], ["Chosen", data.chosen]].filter(([, plan]) => plan && plan.sigma !== null);
+function frontierChart(chart, stops, chosen, equal, pick) {
+  const others = [["Equal shares", equal], ["Chosen", chosen]].filter(([, plan]) => plan && plan.sigma !== null);
   const all = [...stops, ...others.map(([, plan]) => plan)];
   const x = axis(all.map((plan) => plan.sigma), 54, 338);
   const y = axis(all.map((plan) => plan.mean), 144, 4);
@@ -64,99 +60,97 @@ function frontierChart(chart, data, pick) {
   };
 }
 
-function stopPlan({ stops, sites, capacity }, number) {
-  const { mean, sigma, shares } = stops[number];
-  const held = stops[number].sites.map((site, i) => ({ ...sites[site], share: shares[i], mw: capacity && capacity * shares[i] }));
-  return { mean, sigma, capacity, sites: held.sort((a, b) => b.share - a.share) };
+// Each plan with its own list of sites, in place of their numbers.
+function unpackPlans({ sites, plans }) {
+  const holding = (plan, site, i) => ({ ...sites[site], share: plan.shares[i], mw: plan.capacity_mw * plan.shares[i] });
+  return plans.map((plan) => ({ ...plan, sites: plan.sites.map((site, i) => holding(plan, site, i)) }));
 }
 
-function technologyOf(site, data) {
-  const name = site.technology || "wind";
+function technologyOf(technology, data) {
+  const name = technology || "wind";
   const known = Object.keys(data.technologyTitles).includes(name);
   return { title: known ? data.technologyTitles[name] : name, colour: data.technologyColours[known ? name : "csp"] };
 }
 
 function siteCard(site, data) {
   const money = (value) => `${shortAmount(value)} ${data.currency}`;
-  const valued = site.npv_per_mw !== null;
+  const valued = Number.isFinite(site.npv_per_mw);
   return card(String(site.name || position(L.latLng(site.lat, site.lon))), site.zone, [
     ["Capacity", site.mw && megawatts(site.mw)],
     ["Share", site.share && percent(site.share)],
-    ["Technology", site.technology && technologyOf(site, data).title],
-    ["Capacity factor", site.cf !== null && percent(site.cf)],
-    ["Swing (σ)", site.sigma !== null && percent(site.sigma)],
+    ["Technology", site.technology && technologyOf(site.technology, data).title],
+    ["Capacity factor", Number.isFinite(site.cf) && percent(site.cf)],
+    ["Swing (σ)", Number.isFinite(site.sigma) && percent(site.sigma)],
     ["NPV", valued && site.mw && money(site.npv_per_mw * site.mw)],
     ["NPV per MW", valued && money(site.npv_per_mw)],
   ]);
 }
 
 function showFigures(plan, data) {
-  const npv = plan.sites.reduce((sum, site) => sum + site.share * (site.npv_per_mw === null ? NaN : site.npv_per_mw), 0);
+  const capacity = plan.capacity_mw;
   const figures = [
-    ["sites", "Sites", String(plan.sites.filter((site) => site.share > LEAST_COUNTED_SHARE).length || plan.sites.length)],
-    ["mean", "Mean output", plan.mean !== null && percent(plan.mean)],
-    ["sigma", "Swing (σ)", plan.sigma !== null && percent(plan.sigma)],
-    ["npv", `NPV, ${data.currency}${plan.capacity ? "" : "/MW"}`, !Number.isNaN(npv) && shortAmount(npv * (plan.capacity || 1))],
+    ["sites", "Sites", formatNumber(plan.count)],
+    ["mean", "Mean output", percent(plan.mean)],
+    ["sigma", "Swing (σ)", percent(plan.sigma)],
+    ["npv", `NPV, ${data.currency}${capacity ? "" : "/MW"}`, plan.npv_per_mw !== null && shortAmount(plan.npv_per_mw * (capacity || 1))],
   ];
   const shown = figures.filter((figure) => figure[2]).map(([name, label, text]) =>
     Object.assign(element("div", element("dt", label), element("dd", text)), { id: `figure-${name}` }));
   document.getElementById("figures").replaceChildren(...shown);
 
-  const totals = new Map();
-  for (const site of plan.sites) {
-    const { title, colour } = technologyOf(site, data);
-    totals.set(title, { colour, share: site.share + (totals.has(title) ? totals.get(title).share : 0) });
-  }
-  const key = [...totals].map(([title, { colour, share }]) => {
+  const key = Object.entries(plan.mix).sort(([a], [b]) => b.localeCompare(a)).map(([technology, share]) => {
+    const { title, colour } = technologyOf(technology, data);
     const swatch = Object.assign(element("span", ""), { className: "swatch round" });
     swatch.style.background = colour;
-    return element("li", swatch, `${title} ${plan.capacity ? megawatts(share * plan.capacity) : percent(share, 0)}`);
+    return element("li", swatch, `${title} ${capacity ? megawatts(share * capacity) : percent(share, 0)}`);
   });
-  document.getElementById("plan-key").replaceChildren(...key, element("li", "A circle's area shows its size."));
+  if (plan.sites.length < plan.count) key.push(element("li", `${formatNumber(plan.sites.length)} of them are on the map`));
+  document.getElementById("plan-key").replaceChildren(...key);
 }
 
-// Returns the map layer that holds the circles of the plan on show.
-function startPlans(data) {
+// Returns the map layer that holds the circles of the plan on show. A circle's area is in proportion to its share.
+function startPlans(map, data) {
   const circles = L.layerGroup();
   const [slider, reset] = [document.getElementById("slider"), document.getElementById("reset")];
-  const first = data.chosen || stopPlan(data.frontier, 0);
-  const usualShare = first.sites[0].share;
-  let moveDot = () => {};
+  const [chosen] = unpackPlans(data.chosen);
+  const stops = slider ? unpackPlans(data.frontier) : [];
+  const usualShare = Math.max(chosen.shares[0] || 0, 0.01);
+  const usualRadius = Math.min(Math.max(Math.min(map.getSize().x, map.getSize().y) / 65, 8), 13);
+  // Where sites are points, each one's own dot covers the middle, so the ring around it has that area.
+  const covered = data.surfaces.every((surface) => surface.kind === "points") ? DOT_RADIUS + 1.5 : 0;
+
+  function pick(number) {
+    slider.value = number;
+    show(stops[number]);
+  }
+  const moveDot = slider ? frontierChart(document.getElementById("frontier"), stops, chosen, data.equal, pick) : () => {};
 
   function show(plan) {
     circles.clearLayers();
-    for (const site of plan.sites.filter((site) => site.lon !== null && site.lat !== null)) {
-      const radius = Math.min(Math.max(13 * Math.sqrt(site.share / usualShare), 2.5), 42);
-      const look = { radius, color: "#fff", weight: 1.5, fillColor: technologyOf(site, data).colour, fillOpacity: 0.85 };
+    for (const site of plan.sites) {
+      const radius = Math.hypot(covered, Math.min(Math.max(usualRadius * Math.sqrt(site.share / usualShare), 2.5), 42));
+      const look = { radius, color: "#fff", weight: 1.2, fillColor: technologyOf(site.technology, data).colour, fillOpacity: 0.85 };
       L.circleMarker([site.lat, site.lon], { ...look, pane: "sites", className: "site", bubblingMouseEvents: false })
         .bindPopup(() => siteCard(site, data), { minWidth: 190 })
         .addTo(circles);
     }
     showFigures(plan, data);
-    if (plan.sigma !== null) moveDot(plan);
-    document.getElementById("plan-title").textContent = plan === data.chosen ? "The chosen plan" : "Another mix";
-    reset.hidden = !data.chosen || plan === data.chosen;
+    moveDot(plan);
+    document.getElementById("plan-title").textContent = plan === chosen ? "The chosen plan" : "Another mix";
+    reset.hidden = plan === chosen;
   }
 
-  function pick(number) {
-    slider.value = number;
-    show(stopPlan(data.frontier, number));
-  }
-
-  function showFirst() {
-    if (slider) {
-      const gaps = data.frontier.stops.map((stop) => Math.abs(stop.mean - first.mean));
-      slider.value = gaps.indexOf(Math.min(...gaps));
-    }
-    show(first);
+  function showChosen() {
+    const gaps = stops.map((stop) => Math.abs(stop.mean - chosen.mean));
+    if (slider) slider.value = gaps.indexOf(Math.min(...gaps));
+    show(chosen);
   }
 
   if (slider) {
-    slider.max = data.frontier.stops.length - 1;
+    slider.max = stops.length - 1;
     slider.addEventListener("input", () => pick(Number(slider.value)));
-    moveDot = frontierChart(document.getElementById("frontier"), data, pick);
   }
-  reset.addEventListener("click", showFirst);
-  showFirst();
+  reset.addEventListener("click", showChosen);
+  showChosen();
   return circles;
 }

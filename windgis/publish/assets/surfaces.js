@@ -3,6 +3,7 @@
 
 // Marks a site that a layer does not cover. NaN is a site with no value.
 const ABSENT = -Infinity;
+const DOT_RADIUS = 6;
 
 function unpack(text, Type) {
   const binary = atob(text);
@@ -123,7 +124,7 @@ class Points extends Surface {
     super(packed);
     const lats = unpack(packed.lat, Float64Array);
     this.positions = Array.from(unpack(packed.lon, Float64Array), (lon, site) => L.latLng(lats[site], lon));
-    this.radius = Math.min(Math.max(90 / Math.sqrt(lats.length), 3), 7);
+    this.radius = Math.min(Math.max(90 / Math.sqrt(lats.length), 3), DOT_RADIUS);
   }
 
   find(map, latlng) {
