@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from windgis.land.canvas import grid_over
 from windgis.model.errors import InputError
@@ -16,6 +15,7 @@ from windgis.model.grid import WGS84, Grid
 from windgis.model.sites import Sites
 from windgis.sources.declared_crs import parse_crs, settle_crs
 from windgis.sources.limits import CELLS
+from windgis.study.loading import validated
 from windgis.study.schema.land import Land
 from windgis.study.stages.land.chapter import rules_table, usable_cells
 from windgis.study.stages.land.usable import region_bounds, usable_land
@@ -97,15 +97,11 @@ def _land(folder: Path, **keys: Any) -> Land:
             return [saved(each) for each in value]
         if hasattr(value, "to_file"):
             path = folder / f"layer {len(list(folder.iterdir())) + 1}.fgb"
-            value[value.geometry.notna()].to_file(path, index=False, spatial_index=False)
+            value[value.geometry.notna()].to_file(path, index=False, spatial_index=False, geometry_type="Unknown")
             return path
         return value
 
-    try:
-        return Land.model_validate({key: saved(value) for key, value in keys.items()})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].removeprefix('Value error, ')}.") from None
+    return validated(Land, {key: saved(value) for key, value in keys.items()}, Path.cwd(), "available_land")
 
 
 def _grid_of(like: Any, crs: str | None) -> tuple[Grid, dict[str, np.ndarray]]:

@@ -88,8 +88,7 @@ Probe = Cells | Points
 
 def sampled_grid(sites: Sites) -> Grid:
     """The grid by whose cells `probes` counts: that of the sites, or a fine one around the points."""
-    grid, cells = (sites.grid, sites["cell"]) if sites.grid else point_cells(*_positions(sites)[:, sites.located])
-    return grid.window(cells)[0]
+    return (sites.grid.window(sites["cell"]) if sites.grid else point_cells(*_positions(sites)[:, sites.located]))[0]
 
 
 def probes(sites: Sites, samples: Pair, side: Pair) -> Iterator[Probe]:

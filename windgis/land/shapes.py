@@ -23,6 +23,8 @@ _EDGE_METRES = 1000.0
 _QUARTER_SEGMENTS = 16
 # Detail finer than this share of a buffer's width does not show in the buffer, and is slow to widen.
 _BUFFER_DETAIL = 0.002
+# Wider [m] than any tile is in a sound projection, even Mercator's at 85°.
+_BLOWN_UP_METRES = 1.5e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,23 +73,32 @@ class Shapes:
     def _within(self, ring: tuple[FloatArray, FloatArray], lon: float, lat: float) -> tuple[Geometries, IntArray]:
         """The parts of features in the box that holds a ring of WGS 84 positions around `lon`, `lat`."""
         tree, owners = self._parts
-        middle = convert(np.array(lon), np.array(lat), WGS84, self.crs)
-        x, y = convert(*ring, WGS84, self.crs, near=float(middle[0]))
-        if not np.isfinite(x + y).all():
-            return np.empty(0, dtype=object), owners[:0]
-        west, south, east, north = x.min(), y.min(), x.max(), y.max()
-        turns = (-360, 0, 360) if in_degrees(self.crs) else (0,)
-        if in_degrees(self.crs) and np.abs(np.diff(x, append=x[0])).max() > 180:  # the ring goes round a pole
-            west, east, turns = -180, 360, (0,)
-            south, north = (south, 90) if middle[1] > 0 else (-90, north)
-        found, index = [], []
-        for box in (shapely.box(west + turn, south, east + turn, north) for turn in turns):
+        found, index = [np.empty(0, dtype=object)], [owners[:0]]
+        for box in self._boxes(ring, lon, lat):
             index.append(tree.query(box))
             parts = tree.geometries[index[-1]]
             crossing = ~shapely.contains(box, shapely.envelope(parts))
             parts[crossing] = shapely.intersection(parts[crossing], box)
             found.append(parts)
         return np.concatenate(found), owners[np.concatenate(index)]
+
+    def _boxes(self, ring: tuple[FloatArray, FloatArray], lon: float, lat: float) -> list[shapely.Polygon]:
+        middle = convert(np.array(lon), np.array(lat), WGS84, self.crs)
+        x, y = convert(*ring, WGS84, self.crs, near=float(middle[0]))
+        if not np.isfinite(x + y).all():
+            return []
+        west, south, east, north = x.min(), y.min(), x.max(), y.max()
+        torn = np.abs(np.diff(x)).max() > (east - west) / 2
+        if in_degrees(self.crs) and torn:  # the ring goes round a pole
+            return [shapely.box(-360, south, 360, 90) if middle[1] > 0 else shapely.box(-360, -90, 360, north)]
+        if in_degrees(self.crs):
+            return [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
+        if torn:  # by the edge of a world map
+            left, span = x < (west + east) / 2, east - west
+            ends = (west - span, x[left].max()), (x[~left].min(), east + span)
+            return [shapely.box(start, south, stop, north) for start, stop in ends]
+        # On the far side of the earth, a regional projection blows the ring up to hold everything.
+        return [] if (east - west) * self.unit_metres > _BLOWN_UP_METRES else [shapely.box(west, south, east, north)]
 
 
 def tile_coordinates(tile: Grid, x: FloatArray, y: FloatArray, crs: str) -> tuple[FloatArray, FloatArray]:

@@ -25,8 +25,9 @@ def tiles(grid: Grid, cells: IntArray, rows: int, columns: int) -> Iterator[tupl
 
 
 def point_cells(lon: FloatArray, lat: FloatArray) -> tuple[Grid, IntArray]:
-    """A fine grid and the cell of each position in it, by which to group points in tiles."""
-    return _WORLD, _WORLD.cell_at(lon, lat)
+    """A fine grid around positions and the cell of each, by which to group points in tiles."""
+    cells = _WORLD.cell_at(lon, lat)
+    return _WORLD.window(cells) if len(cells) else (_WORLD, cells)
 
 
 def refined(grid: Grid, rows: int, columns: int) -> Grid:

@@ -74,7 +74,7 @@ def atlas_capacity_factor(scale: FloatArray, shape: FloatArray, curve: PowerCurv
     axes = [np.linspace(values.min() - 0.01, values.max() + 0.01, 60) for values in logs]
     nodes = np.exp(np.meshgrid(*axes, indexing="ij"))
     table = Weibull(nodes[0].ravel(), nodes[1].ravel()).capacity_factor(curve).reshape(nodes[0].shape)
-    return np.clip(RectBivariateSpline(*axes, table).ev(*logs), 0, 1)
+    return np.clip(RectBivariateSpline(*axes, table, kx=5, ky=5).ev(*logs), 0, 1)
 
 
 def operating_range(curve: PowerCurve) -> tuple[float, float]:

@@ -14,15 +14,13 @@ from windgis.model.errors import InputError, suggestion
 from windgis.model.notices import warn
 from windgis.sources.code_pages import decode_legacy
 from windgis.sources.names import fold, listing
+from windgis.sources.shapefiles import declares_code_page
 from windgis.sources.tables import numbers
-from windgis.sources.text import read_bytes
 
 Frame = TypeVar("Frame", bound=pd.DataFrame)
 
 # Latin-1 maps each byte to one character, so a file read in it can be decoded again.
 _BYTES = "ISO-8859-1"
-# Byte 29 of a .dbf names a code page. These say nothing: programs write them whatever the language.
-_SILENT_DRIVERS = (0x00, 0x03, 0x57)
 _COMPARISONS = {"above": operator.gt, "below": operator.lt, "at_least": operator.ge, "at_most": operator.le}
 
 
@@ -41,7 +39,7 @@ def decoded(path: Path, read: Callable[[str | None], Frame], encoding: str | Non
     plain = _decode(data, encoding or "utf-8")
     if plain is None and encoding:
         raise InputError(f'The attributes of {path.name} are not in encoding = "{encoding}". Remove it to detect it.')
-    if plain is None and _declares_code_page(path):
+    if plain is None and declares_code_page(path):
         return read(None)
     if plain is None:
         plain = decode_legacy(b"\0".join(data), path.name).split("\0")
@@ -60,13 +58,6 @@ def _decode(data: list[bytes], encoding: str) -> list[str] | None:
     except LookupError as error:
         raise InputError(f'encoding = "{encoding}" is not known. Use a name such as "utf-8" or "cp1253".') from error
     return None if texts and all(text.isascii() for text in texts) else texts
-
-
-def _declares_code_page(path: Path) -> bool:
-    parts = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem}
-    if ".cpg" in parts and (page := fold(read_bytes(parts[".cpg"]).decode(_BYTES))):
-        return page not in ("utf8", "65001", "system", "ansi")
-    return ".dbf" in parts and read_bytes(parts[".dbf"], 30)[-1] not in _SILENT_DRIVERS
 
 
 def named(frame: pd.DataFrame, wanted: str) -> list[str]:

@@ -23,6 +23,8 @@ from windgis.sources.declared_crs import settle_crs
 _NODES = 65
 # About 1,500 pixels a side: tens of megabytes with the arrays derived from it.
 PATCH_SIDE = 1500
+# One cell is never split, and a slope or a buffer on this many pixels takes about 3 GB.
+_MOST_PIXELS = 60_000_000
 # Samples per cell side when pixels are no smaller than cells, so that a cell on two pixels gets its share of each.
 LEAST_SAMPLES = 8
 
@@ -43,9 +45,8 @@ class Raster:
 
         values = np.full((len(rows), len(columns)), np.nan, dtype=np.float32)
         top, bottom = max(rows.start, 0), min(rows.stop, self.shape[0])
-        turn = round(360 / abs(self.transform.a)) if in_degrees(self.crs) and self.transform.a else 0
         with _opened(self.path) as file:
-            for shift in (-turn, turn, 0) if turn else (0,):
+            for shift in (-self._turn, self._turn, 0) if self._turn else (0,):
                 left, right = max(columns.start + shift, 0), min(columns.stop + shift, self.shape[1])
                 if top < bottom and left < right:
                     block = file.read(self.band, window=Window(left, top, right - left, bottom - top), masked=True)
@@ -78,13 +79,25 @@ class Raster:
         rows, columns = self.pixels(x, y, tile.crs, near)
         metres = self.pixel_metres(tile)
         # Two more pixels: one for a slope's neighbours, one for the bulge between nodes.
-        row_range, column_range = (
-            _span(nodes, math.ceil(margin / size) + 2) for nodes, size in zip((rows, columns), metres, strict=True)
+        extra = [math.ceil(margin / size) + 2 for size in metres]
+        row_range = _span(rows, extra[0], self.shape[0])
+        column_range = _span(
+            columns, extra[1], None if self._turn and self.shape[1] > self._turn / 2 else self.shape[1]
         )
-        if row_range.start >= self.shape[0] or row_range.stop <= 0 or len(row_range) > 2 * self.shape[0] + PATCH_SIDE:
-            row_range = column_range = range(0)  # far from the raster, a projection gives wild positions
+        if not row_range or not column_range:
+            row_range = column_range = range(0)
+        if len(row_range) * len(column_range) > _MOST_PIXELS:
+            raise InputError(
+                f"{self.path.name} has {len(row_range):,} × {len(column_range):,} pixels under one cell and its "
+                "buffer, too many to hold. Resample it to larger pixels."
+            )
         values = self.read(row_range, column_range)
         return Patch(self, values, metres, (row_range.start, column_range.start), near, np.stack([rows, columns]))
+
+    @property
+    def _turn(self) -> int:
+        """The columns in 360° of longitude; 0 in a projection."""
+        return round(360 / abs(self.transform.a)) if in_degrees(self.crs) and self.transform.a else 0
 
     @property
     def _middle(self) -> tuple[float, float]:
@@ -106,6 +119,8 @@ class Patch:
 
     def sample(self, image: FloatArray, where: Grid | FloatArray) -> FloatArray:
         """An image of the patch's shape, at the centres of a refinement of the tile or at WGS 84 positions (2 × n)."""
+        if not image.size:
+            return np.full(where.shape if isinstance(where, Grid) else where.shape[1], np.nan, dtype=np.float32)
         if isinstance(where, Grid):
             nodes = self.nodes - np.reshape(self.origin, (2, 1, 1))
             rows, columns = (_spread(_spread(each.T, where.width).T, where.height) for each in nodes)
@@ -199,9 +214,13 @@ def _opened(path: Path) -> Iterator[Any]:
         ) from error
 
 
-def _span(nodes: FloatArray, margin: int) -> range:
+def _span(nodes: FloatArray, margin: int, size: int | None) -> range:
+    """The pixels within `margin` of the nodes and, if its `size` is given, of the raster."""
     finite = nodes[np.isfinite(nodes)]
-    return range(math.floor(finite.min()) - margin, math.ceil(finite.max()) + margin) if finite.size else range(0)
+    if not finite.size:
+        return range(0)
+    start, stop = math.floor(finite.min()) - margin, math.ceil(finite.max()) + margin
+    return range(start, stop) if size is None else range(max(start, -margin), min(stop, size + margin))
 
 
 def _spread(nodes: FloatArray, count: int) -> FloatArray:

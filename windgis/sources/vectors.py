@@ -19,6 +19,7 @@ from windgis.sources.attributes import decoded, matching
 from windgis.sources.declared_crs import settle_crs
 from windgis.sources.names import fold, listing
 from windgis.sources.positions import positions
+from windgis.sources.shapefiles import check_shapefile
 from windgis.sources.tables import read_table
 from windgis.sources.text import read_bytes
 
@@ -123,6 +124,8 @@ def _read_file(
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
+    if path.suffix.lower() == ".shp":
+        check_shapefile(path)
     try:
         with warnings.catch_warnings():
             # GDAL remarks on ring order, measures and the like, none of which changes an area.
@@ -145,8 +148,6 @@ def _read_file(
 
 
 def _unreadable(path: Path, error: Exception) -> str:
-    if path.suffix.lower() == ".shp" and ".shx" in str(error):
-        return f"{path.name} lacks its .shx file. Copy all the parts of the shapefile: .shp, .shx, .dbf and .prj."
     cause = str(error).split(";")[0].replace(str(path), path.name).rstrip(". ")
     return (
         f"{path.name} cannot be read as a vector file ({cause}). Check that it is whole, or export it as a GeoPackage."

@@ -10,6 +10,7 @@ from windgis.model.errors import NotEnoughDataError
 from windgis.model.results import Chapter, Layer, Vector
 from windgis.model.sites import Sites
 from windgis.study.context import Run
+from windgis.study.inputs import plain_settings
 from windgis.study.schema.interpolation import Interpolation
 from windgis.study.stages.finance import appraise_sites
 from windgis.study.stages.interpolation.accuracy import add_accuracy
@@ -30,7 +31,7 @@ def run_interpolation(run: Run) -> None:
     if len(points.table.drop_duplicates(["lon", "lat"])) < 3:
         raise NotEnoughDataError("Interpolation needs at least three sites with different positions.")
     cells = usable_grid(run, settings, points)
-    chapter = run.results.chapter("interpolation", "Between the sites", settings.model_dump(mode="json"))
+    chapter = run.results.chapter("interpolation", "Between the sites", plain_settings(settings))
     cf = spread(run, settings, points, points["cf"], cells)
     cells = cells.assign(cf=cf.values)
     chapter.layers += _wind_layers(run, settings, points, cells, cf)

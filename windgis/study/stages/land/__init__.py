@@ -10,6 +10,7 @@ from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.model.sites import Sites
 from windgis.study.context import Run
+from windgis.study.inputs import plain_settings
 from windgis.study.schema.land import Features, Land
 from windgis.study.stages.land.areas import read_features, shapes_of
 from windgis.study.stages.land.chapter import add_outlines, describe_cells, describe_points
@@ -60,7 +61,7 @@ def apply_land(run: Run, sites: Sites) -> Sites:
     sites = sites.assign(available=found.survey.available, **zone_columns(layers, found, sites))
     if land.elevation:
         sites = _with_elevation(sites, found.survey.elevation, land.elevation.name)
-    chapter = run.results.chapter("land", "Land", land.model_dump(mode="json", exclude_defaults=True))
+    chapter = run.results.chapter("land", "Land", plain_settings(land))
     if sites.grid is not None:
         sites = describe_cells(run, chapter, sites, found, layers)
     elif study.stations or study.interpolation:

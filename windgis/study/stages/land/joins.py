@@ -33,9 +33,12 @@ def joined(polygons: pd.DataFrame, table: pd.DataFrame, join: tuple[str, ...] | 
         raise InputError(f"{table_name(table)} has different rows for {listing(twice.unique())}. Keep one for each.")
     _report(polygons[left][rows < 0], f"Polygons of {table_name(polygons)} with no row in {table_name(table)}")
     _report(table[right][~row_keys.isin(keys.dropna())], f"Rows of {table_name(table)} that match no polygon")
-    added = table.reset_index(drop=True).reindex(rows).set_axis(polygons.index).drop(columns=left, errors="ignore")
-    own = [column for column in polygons if column == left or fold(column) not in map(fold, added.columns)]
-    merged = pd.concat([polygons[own], added], axis=1)
+    added = table.reset_index(drop=True).reindex(rows).set_axis(polygons.index)
+    twins = {own: new for own, new in product(polygons, added) if fold(own) == fold(new)}
+    for own, new in twins.items():  # the table overrides an attribute of the same name, where it has a value
+        added[new] = added[new].fillna(polygons[own].astype("string"))
+    added = added.rename(columns={new: own for own, new in twins.items()}).drop(columns=left, errors="ignore")
+    merged = pd.concat([polygons.drop(columns=added.columns, errors="ignore"), added], axis=1)
     merged.attrs = table.attrs | {"file": f"{table_name(polygons)} with {table_name(table)}"}
     return merged, left
 

@@ -55,7 +55,7 @@ def zone_columns(layers: list[ZoneLayer], found: UsableLand, sites: Sites) -> di
     for layer, features in zip(layers, found.survey.zones, strict=True):
         inside = features >= 0
         if not inside.any():
-            _check_overlap(layer, sites, has_region=found.outline is not None)
+            _report_miss(layer, sites, found)
         for key in layer.values.columns.drop("name"):
             values = np.where(inside, layer.values[key].to_numpy()[features], np.nan)
             columns[key] = np.where(np.isnan(values), columns.get(key, np.nan), values)
@@ -95,24 +95,26 @@ def _read(zones: Zones) -> ZoneLayer:
 
 def _likeliest_name(frame: pd.DataFrame, own: list[str], key: str | None) -> str | None:
     """Among the polygons' own attributes in words: "name", else the one joined on, else one that sounds like it."""
-    worded = [name for name in own if name in frame and frame[name].astype("string").str.contains(r"[^\W\d_]").any()]
+    worded = [name for name in own if frame[name].astype("string").str.contains(r"[^\W\d_]").any()]
     ranked = [name for name in worded if words(name) == ["name"] or name == key]
     ranked += [name for word in _NAME_WORDS for name in worded if word in words(name)]
     ranked += [name for name in worded if frame[name].is_unique]
     return ranked[0] if ranked else key
 
 
-def _check_overlap(layer: ZoneLayer, sites: Sites, *, has_region: bool) -> None:
+def _report_miss(layer: ZoneLayer, sites: Sites, found: UsableLand) -> None:
+    """An error if the layer lies elsewhere and no other gives a zone; else a warning, since it may be meant."""
     zones, grid = tuple(shapely.total_bounds(in_lon_lat(layer.shapes))), lon_lat_bounds(sampled_grid(sites))
     apart = not any(
         shapely.intersects(shapely.box(*zones), shapely.box(grid[0] + turn, grid[1], grid[2] + turn, grid[3]))
         for turn in (-360, 0, 360)
     )
-    if apart and not has_region:
+    if apart and (found.survey.zones < 0).all():
         raise InputError(
             f"{layer.file} does not overlap the sites ({extent(grid)}). It lies at {extent(zones)}. "
             "If that is wrong, set zones.crs."
         )
-    advice = "" if has_region or sites.grid is None else " Set land.region, so that the sea does not count."
-    rule = " A cell needs half of its usable area in the layer." if sites.grid and not apart else ""
-    warn(f"No site is in a zone of {layer.file}, which lies at {extent(zones)}.{rule}{advice}")
+    advice = ""
+    if sites.grid and not apart and found.outline is None:
+        advice = " Half of a cell's usable area must be: set land.region, so that the sea does not count."
+    warn(f"No {'cell' if sites.grid else 'site'} is in a zone of {layer.file} ({extent(zones)}).{advice}")

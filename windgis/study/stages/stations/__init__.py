@@ -7,6 +7,7 @@ from windgis.model.notices import warn
 from windgis.model.results import Layer, Table
 from windgis.model.sites import Sites
 from windgis.study.context import Run
+from windgis.study.inputs import plain_settings
 from windgis.study.schema.stations import Stations
 from windgis.study.stages.land import study_bounds
 from windgis.study.stages.stations.atlas import atlas_sites
@@ -20,7 +21,7 @@ def run_stations(run: Run) -> None:
     if settings is None:
         return
     curve = study_curve(run.study)
-    chapter = run.results.chapter("stations", "Wind", settings.model_dump(mode="json", exclude_none=True))
+    chapter = run.results.chapter("stations", "Wind", plain_settings(settings))
     if settings.source is None:
         _note_height(settings, stated=False)
         sites = run.cached(atlas_sites, settings, curve, study_bounds(run))

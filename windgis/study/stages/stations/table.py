@@ -60,7 +60,9 @@ def read_stations(settings: Stations) -> tuple[Sites, Weibull, pd.DataFrame]:
 
 def _values(column: pd.Series, low: float, high: float, meaning: str) -> FloatArray:
     unit = split_heading(str(column.name))[1]
-    values = numbers(column) * (0.01 if is_percent(unit) else 0.3048 if unit == "ft" else speed_factor(unit or "") or 1)
+    values = numbers(column) * (0.3048 if unit == "ft" else speed_factor(unit or "") or 1)
+    if is_percent(unit):  # a cell with its own percent sign is a fraction already
+        values = np.where(column.astype(str).str.contains("%", na=False), values, values / 100)
     wrong = (values < low) | (values > high)
     if wrong.any():
         raise InputError(f"{cell_place(column, int(np.argmax(wrong)))} is not {meaning}, from {low:g} to {high:g}.")
