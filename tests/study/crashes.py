@@ -47,9 +47,11 @@ def in_child(on_write=lambda count, event, path: None, size_limit=None):
         resource.setrlimit(resource.RLIMIT_FSIZE, (size_limit, size_limit))
     try:
         run(120)
+        os._exit(0)
     except WindgisError as error:
-        os._exit(1 if "no room" in str(error) else 2)
-    os._exit(0)
+        os._exit(1 if "is full" in str(error) else 2)
+    finally:
+        os._exit(3)
 
 
 def reset():

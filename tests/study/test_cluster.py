@@ -49,7 +49,7 @@ def test_a_panel_in_zarr_gives_the_results_of_one_in_memory(study, alone, tmp_pa
 
 
 def test_two_workers_give_the_one_process_results_also_when_one_is_killed(study, alone, tmp_path):
-    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
         assert_same(windgis.run(study, tmp_path / "whole", scheduler=cluster.scheduler_address), alone)
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count > 10).values())

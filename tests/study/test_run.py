@@ -87,7 +87,7 @@ def test_a_failed_run_leaves_earlier_results_and_no_run_removes_a_users_file(tmp
     (out / "layers" / "mine.tif").write_text("mine")
     (out / "layers" / "cf.qml").write_text("restyled")
     before = published(out)
-    with pytest.raises(windgis.InputError, match="0.88 short"):
+    with pytest.raises(windgis.InputError, match=r"max_share.*0\.88"):
         windgis.run(study, overrides={"portfolio.max_share": 0.01, "wind.hub_height": 80})
     assert published(out) == before
     windgis.run(study, only="land")

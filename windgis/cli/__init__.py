@@ -1,12 +1,12 @@
 """The `windgis` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
-import importlib
 import signal
 import sys
 from typing import Annotated
 
 import typer
 
+from windgis.cli import appraise, check, demo, fetch, init, inspect, run, turbines
 from windgis.model.errors import InputError, WindgisError
 from windgis.version import __version__
 
@@ -18,12 +18,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in ("run", "demo", "init", "inspect", "check", "appraise", "turbines", "fetch"):
-    try:
-        _module = importlib.import_module(f"windgis.cli.{_name}")
-    except ModuleNotFoundError:
-        continue
-    app.command(_name)(getattr(_module, _name))
+for _command in (
+    run.run,
+    demo.demo,
+    init.init,
+    inspect.inspect,
+    check.check,
+    appraise.appraise,
+    turbines.turbines,
+    fetch.fetch,
+):
+    app.command()(_command)
 
 
 def _print_version(wanted: bool) -> None:

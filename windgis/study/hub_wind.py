@@ -27,23 +27,25 @@ UPLAND = 400.0  # [m] McLean (2008), TradeWind WP2.6
 TERRAINS = ("lowland", "upland", "offshore")
 
 
-def turbine_curve(turbine: str | Path | ParametricTurbine, smoothing: float = 0.0) -> PowerCurve:
+def turbine_curve(
+    turbine: str | Path | ParametricTurbine, smoothing: float = 0.0, decimal: str | None = None
+) -> PowerCurve:
     """The curve that a study's `turbine` names. Plain "epc" gives the lowland one."""
     if isinstance(turbine, ParametricTurbine):
         curve = curves.parametric_curve(**turbine.model_dump())
     elif isinstance(turbine, str) and turbine.lower().startswith("epc"):
         curve = curves.equivalent_curve(turbine.lower()[3:].strip("-_ ") or "lowland")  # type: ignore[arg-type]
     else:
-        curve = load_curve(turbine)
+        curve = load_curve(turbine, decimal=decimal)
     return curves.smooth(curve, smoothing) if smoothing else curve
 
 
 def site_curves(
-    turbine: str | Path | ParametricTurbine, smoothing: float, sites: Sites
+    turbine: str | Path | ParametricTurbine, smoothing: float, sites: Sites, decimal: str | None = None
 ) -> tuple[tuple[PowerCurve, ...], IntArray]:
     """The curves in use, and which one each site has: only "epc" has several, by elevation and sea."""
     if not (isinstance(turbine, str) and turbine.lower() == "epc"):
-        return (turbine_curve(turbine, smoothing),), np.zeros(len(sites), dtype=np.int64)
+        return (turbine_curve(turbine, smoothing, decimal),), np.zeros(len(sites), dtype=np.int64)
     if "elevation" not in sites and not at_sea(sites).all():
         warn(
             'With no elevations, turbine = "epc" takes all land as lowland. Set land.elevation to a DEM, '
@@ -87,7 +89,8 @@ class HubWind:
 
     def turbines(self, sites: Sites) -> Supply:
         """The study's turbine at these sites."""
-        in_use, which = site_curves(self.settings.turbine, self.settings.smoothing, sites)
+        decimal = getattr(self.settings, "decimal", None)
+        in_use, which = site_curves(self.settings.turbine, self.settings.smoothing, sites, decimal)
         by_location = np.zeros(len(self.source.sites), dtype=np.int64)
         by_location[sites["location"]] = which
         plant = self.plant(self.settings.hub_height, for_curve=True)

@@ -98,11 +98,7 @@ def _open_input(run: Run) -> None:
 
 
 def _run_stage(run: Run, stage: Stage) -> None:
-    try:
-        function = getattr(importlib.import_module(f"windgis.study.stages.{stage.name}"), f"run_{stage.name}")
-    except (ModuleNotFoundError, AttributeError):
-        run.results.skipped[stage.name] = "not installed"
-        return
+    function = getattr(importlib.import_module(f"windgis.study.stages.{stage.name}"), f"run_{stage.name}")
     if stage.optional:
         with run.optional(stage.name):
             function(run)

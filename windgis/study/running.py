@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from windgis.model.errors import WindgisError
+from windgis.model.errors import InputError, WindgisError
 from windgis.model.results import Results
 from windgis.model.source import Source
 from windgis.publish.jobs import Options, jobs
@@ -69,12 +69,15 @@ def run_study(
             finally:
                 if not file.study.compute.cache:
                     shutil.rmtree(cache.folder, ignore_errors=True)
+    except PermissionError as error:
+        raise InputError(f"{error.filename or out}: {error.strerror}. Check its permissions.") from error
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        # SQLite reports a full disk as an input/output error.
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
             raise
         raise WindgisError(
-            f"There is no room left to write to {out} ({error.strerror}). Earlier results are unchanged. "
-            "Free some space and run again: finished work is reused."
+            f"The disk that holds {error.filename or out} is full or failing ({error.strerror}). "
+            "Earlier results are unchanged. Free some space and run again: finished work is reused."
         ) from error
     return results
 

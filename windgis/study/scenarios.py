@@ -9,7 +9,7 @@ import pandas as pd
 from windgis.model.charts import Chart, Mark, Plot
 from windgis.model.results import Results, Table
 
-_FROM_PORTFOLIO = ("mean", "sigma", "cv", "sites", "energy_mwh", "npv")
+_FROM_PORTFOLIO = ("mean", "sigma", "cv", "sites", "energy_mwh_per_mw", "npv_per_mw")
 
 
 def scenario_row(name: str, folder: str, changes: dict[str, Any], results: Results) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def add_comparison(results: Results, rows: list[dict[str, Any]]) -> None:
     )
     percent = tuple(name for name in ("mean", "sigma", "mean_site_cf", "profitable_share") if name in frame)
     chapter.tables.append(Table("scenarios", "Scenarios compared", frame, caption, percent))
-    titles = {"mean": "Mean capacity factor", "sigma": "σ of output", "npv": f"NPV [{results.currency}]"}
+    titles = {"mean": "Mean capacity factor", "sigma": "σ of output", "npv_per_mw": f"NPV [{results.currency}/MW]"}
     plots = tuple(
         Plot(
             (Mark("barh", list(frame["scenario"]), frame[name].to_numpy(float)),),

@@ -49,7 +49,7 @@ def hub_speeds(
 def study_curve(study: Study) -> PowerCurve:
     """The study's turbine."""
     if study.wind:
-        return turbine_curve(study.wind.turbine, study.wind.smoothing)
+        return turbine_curve(study.wind.turbine, study.wind.smoothing, study.wind.decimal)
     if study.stations:
         return turbine_curve(study.stations.turbine)
     raise NotEnoughDataError("The study has no turbine: its input is output, not wind.")

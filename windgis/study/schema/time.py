@@ -1,12 +1,13 @@
 """The [time] section."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from pydantic import field_validator
 
-from windgis.study.conversion.steps import parse_step
 from windgis.study.schema.section import Section
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Time(Section):
@@ -22,6 +23,8 @@ class Time(Section):
     @field_validator("step")
     @classmethod
     def _known_step(cls, text: str) -> str:
+        from windgis.study.conversion.steps import parse_step
+
         if text.strip().lower() == "native":
             return "native"
         parse_step(text)
@@ -30,6 +33,8 @@ class Time(Section):
     @field_validator("start", "end", mode="before")
     @classmethod
     def _year_first(cls, value: Any) -> Any:
+        import pandas as pd
+
         if value is None:
             return None
         text = str(value).strip()
@@ -42,8 +47,10 @@ class Time(Section):
         raise ValueError(f'"{text}" is not a date with the year first. Write it as "2010", "2010-06" or "2010-06-01"')
 
     @property
-    def limits(self) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
+    def limits(self) -> "tuple[pd.Timestamp | None, pd.Timestamp | None]":
         """The first moment, and the first that is left out."""
+        import pandas as pd
+
         return (
             pd.Period(self.start).start_time if self.start else None,
             (pd.Period(self.end) + 1).start_time if self.end else None,

@@ -125,7 +125,7 @@ def _solar(run: Run) -> dict[str, tuple[Sites, Supply]]:
     parts = {}
     for feed in solar_feeds(run.study.solar, run.sites):
         covered = feed.locations >= 0
-        sites = run.sites.take(covered).assign(technology=feed.technology, losses_included=True)
+        sites = run.sites.take(covered).assign(technology=feed.technology, losses_included=False)
         key = digest(reading_keys(run.study.solar), feed.technology, feed.converter)
         parts[feed.technology] = sites, Supply(feed.source, feed.converter, feed.locations[covered], key)
         run.results.simulated |= feed.source.simulated
