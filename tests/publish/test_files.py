@@ -153,7 +153,7 @@ def test_the_workbook_holds_text_as_text_and_numbers_as_numbers(published):
 
 
 def test_a_long_sheet_is_cut_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 2)
+    monkeypatch.setattr(workbook, "_MOST_CELLS", 6)
     times = pd.date_range("2020-01-01", periods=5, tz="UTC")
     frame = pd.DataFrame({"time": times, "value": [np.inf, 1, 2, 3, 4], "text": "<r>bold</r>"})
     workbook.write_workbook("Title", [Table("series", "Series", frame)], False, tmp_path)

@@ -188,3 +188,15 @@ def test_tiles_are_asked_for_only_when_set_and_their_credit_is_text(browser, tmp
     assert options.tiles_credit in text_of(browser, ".leaflet-control-attribution")
     tile = browser.find_element("css selector", "img.leaflet-tile").get_attribute("src")
     assert re.search(r"/tiles/\d+/\d+/\d+\.png$", tile)
+
+
+def test_a_plans_totals_include_its_site_with_no_position(browser, published):
+    results, folder = published("points")
+    npv = 100 * results.frontier.sites["npv_per_mw"] @ [0.5, 0.25, 0.25]
+    visit(browser, folder / "map.html")
+    assert text_of(browser, "#figures").startswith("Sites3")
+    assert text_of(browser, "#figure-npv dd") == f"{npv / 1e6:.3g}M"
+    assert text_of(browser, "#plan-key") == "Wind 100 MW2 of them are on the map"
+    visit(browser, folder / "report.html")
+    assert f"{npv / 1e6:.3g}M EUR" in text_of(browser, ".tiles")
+    assert "2 of the 3 chosen sites are drawn" in text_of(browser, ".plan")

@@ -70,7 +70,7 @@ def test_numbers_read_as_people_write_them():
 
 def test_a_view_takes_the_short_way_across_the_antimeridian():
     view = View.around(np.array([175.0, -178.0]), np.array([-40.0, -35.0]))
-    assert (view.west, view.east) == pytest.approx((174.72, 182.28))
+    assert (view.west, view.east) == pytest.approx((174.65, 182.35))
     assert view.unwrapped(np.array([-178.0])) == 182
 
 

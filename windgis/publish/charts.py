@@ -121,8 +121,10 @@ class _Panel:
         self.bars = len(categories(plot.marks)) if is_sideways(plot) else 0
         label_axes(axes, plot, line)
         widest = max((_size(text)[0] for text in axes.get_yticklabels()), default=0.0)
-        tallest = max((_size(text)[1] for text in axes.get_xticklabels()), default=0.0)
-        self.left = widest + _size(axes.yaxis.label)[0] + 3 * _GAP
+        names = axes.get_xticklabels()
+        tallest = max((_size(text)[1] for text in names), default=0.0)
+        slanted = _size(names[0])[0] if names and names[0].get_rotation() else 0.0
+        self.left = max(widest + _size(axes.yaxis.label)[0] + 3 * _GAP, slanted)
         self.below = tallest + _size(axes.xaxis.label)[1] + 3 * _GAP
 
     def add_legend(self, line: int) -> None:

@@ -20,13 +20,13 @@ from windgis.publish.view import View, latitude, mercator
 
 WIDTH = 720
 # A map's height over its width stays in this range, so that a long, thin region still suits the page.
-_SHAPES = (0.62, 1.15)
+_SHAPES = (0.62, 1.0)
 # With two entries for cells outside the study and cells with no value, a PNG's palette is full.
 _LEVELS = 254
 _MOST_DOTS = 3_000
 # Markers, in pixels.
-_APART = 24
-_LARGEST_RADIUS = 27
+_APART = 30
+_LARGEST_RADIUS = 30
 
 
 @dataclass(frozen=True)
@@ -96,13 +96,16 @@ def figure(picture: Picture, frame: Frame) -> dict[str, Any]:
 
 @dataclass
 class Marker:
-    """Chosen sites of one technology that lie too close together to be drawn apart."""
+    """Chosen sites that lie too close together to be drawn apart. `mix` is their share of the plan by technology."""
 
     x: float
     y: float
-    technology: str
-    share: float
+    mix: dict[str, float] = field(default_factory=dict)
     radius: float = 0.0
+
+    @property
+    def share(self) -> float:
+        return sum(self.mix.values())
 
 
 def markers(plan: Plan, frame: Frame) -> list[Marker]:
@@ -110,13 +113,12 @@ def markers(plan: Plan, frame: Frame) -> list[Marker]:
     x, y = frame.pixels(frame.view.unwrapped(plan.sites["lon"][plan.rows]), plan.sites["lat"][plan.rows])
     found: list[Marker] = []
     for left, top, technology, share in zip(x, y, technologies(plan.sites, plan.rows), plan.shares, strict=True):
-        near = (m for m in found if m.technology == technology and math.hypot(m.x - left, m.y - top) < _APART)
-        if marker := next(near, None):
-            marker.share += share
-            marker.x += (left - marker.x) * share / marker.share
-            marker.y += (top - marker.y) * share / marker.share
-        else:
-            found.append(Marker(left, top, technology, share))
+        marker = next((near for near in found if math.hypot(near.x - left, near.y - top) < _APART), None)
+        if marker is None:
+            found.append(marker := Marker(left, top))
+        marker.mix[technology] = marker.mix.get(technology, 0.0) + share
+        marker.x += (left - marker.x) * share / marker.share
+        marker.y += (top - marker.y) * share / marker.share
     found.sort(key=lambda marker: -marker.share)
     for marker in found:
         marker.radius = max(_LARGEST_RADIUS * math.sqrt(marker.share / max(found[0].share, 0.1)), 3)

@@ -40,6 +40,7 @@ def draw_marks(axes: "Axes", marks: tuple[Mark, ...]) -> dict[str, Any]:
     width = _BAR_ROOM / max(len(side_by_side), 1)
     stacked = np.zeros((2, len(names)))
     shapes = cycle(_SHAPES)
+    few_points = all(len(mark.x) < 15 for mark in marks if mark.kind == "points")
     handles: dict[str, Any] = {}
     handle: Any
     for mark, colour in zip(marks, _colours(marks), strict=True):
@@ -50,12 +51,14 @@ def draw_marks(axes: "Axes", marks: tuple[Mark, ...]) -> dict[str, Any]:
         if mark.kind == "stack":
             side = (y < 0).astype(int)
             handle = axes.bar(x, y, _BAR_ROOM, bottom=stacked[side, x], color=colour)
+            for bar in handle:
+                bar.sticky_edges.y[:] = [0]  # else an empty bar on top would cut off the axis's margin
             stacked[side, x] += np.nan_to_num(y)
         elif mark in side_by_side:
             offset = (side_by_side.index(mark) + 0.5) * width - _BAR_ROOM / 2
             handle = _bars(axes, mark.kind, x + offset, y, width, colour)
         elif mark.kind == "points":
-            size, edge = (8.5, 0.7) if len(y) < 15 else (4, 0)
+            size, edge = (8.5, 0.7) if few_points else (4.5, 0)
             handle = axes.plot(x, y, next(shapes), color=colour, markersize=size, mec="white", mew=edge, zorder=4)[0]
         else:
             handle = _series(axes, mark, x, y, colour, crowded=sum(other.kind == mark.kind for other in marks) > 1)
@@ -104,7 +107,8 @@ def _bars(axes: "Axes", kind: str, x: Any, y: Any, width: float, colour: str) ->
     axes.vlines(x, low, high, color=colour, linewidth=1)
     boxes = axes.add_collection(PolyCollection(list(corners), facecolor=colour, zorder=2))
     axes.hlines(median, left, right, color="white", linewidth=1.5, zorder=3)
-    axes.update_datalim([(x.min() - width / 2, 0), (x.max() + width / 2, 0)], updatey=False)
+    spare = max(width / 2, 2 - len(x) / 2)  # one box alone should not fill the plot
+    axes.update_datalim([(x.min() - spare, 0), (x.max() + spare, 0)], updatey=False)
     return boxes
 
 
@@ -115,7 +119,7 @@ def _series(axes: "Axes", mark: Mark, x: Any, y: Any, colour: str, crowded: bool
         return axes.fill_between(x, y[0], y[1], color=colour, alpha=0.2, linewidth=0)
     if mark.kind == "cloud":
         every = -(-len(y) // _MOST_CLOUD_POINTS)
-        size, alpha = (6, 0.6) if len(y) < 300 else (3, 0.35)
+        size, alpha = (5.5, 0.8) if len(y) < 300 else (3, 0.5)
         axes.plot(x[::every], y[::every], "o", color=colour, markersize=size, markeredgewidth=0, alpha=alpha, zorder=1)
         return axes.plot([], [], "o", color=colour, markersize=5)[0]
     return axes.plot(

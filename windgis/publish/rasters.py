@@ -1,5 +1,6 @@
 """Cloud-Optimized GeoTIFFs."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -38,10 +39,23 @@ def write_raster(name: str, raster: Raster, meaning: Meaning, settings: dict[str
             dataset.update_tags(1, **_statistics(band))
         content = memory.read()
     save(folder, name, content)
-    with rasterio.Env(), rasterio.MemoryFile(content) as memory, memory.open() as dataset:
-        if dataset.crs is None:  # GeoTIFF has no keys for some systems, such as a rotated pole
-            wkt = rasterio.CRS.from_user_input(grid.crs).to_wkt(version="WKT2_2019")
-            save(folder, f"{name}.aux.xml", f"<PAMDataset>\n  <SRS>{escape(wkt)}</SRS>\n</PAMDataset>\n")
+    if side_file := _crs_side_file(grid.crs):
+        save(folder, f"{name}.aux.xml", side_file)
+
+
+@cache
+def _crs_side_file(crs: str) -> str | None:
+    """GeoTIFF has no keys for some systems, such as a rotated pole. GDAL then looks for them in a side file."""
+    import rasterio
+
+    cell = {"height": 1, "width": 1, "count": 1, "dtype": "uint8", "transform": rasterio.Affine.scale(2, -2)}
+    with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.MemoryFile() as memory:
+        memory.open(driver="GTiff", crs=crs, **cell).close()
+        with memory.open() as dataset:
+            if dataset.crs is not None:
+                return None
+    wkt = rasterio.CRS.from_user_input(crs).to_wkt(version="WKT2_2019")
+    return f"<PAMDataset>\n  <SRS>{escape(wkt)}</SRS>\n</PAMDataset>\n"
 
 
 def _tags(meaning: Meaning, settings: dict[str, Any]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from windgis.model.arrays import FloatArray
 FARTHEST_LATITUDE = 85.05
 # A few cells or one plant still get this much of the world around them [degrees of latitude].
 _LEAST_SPAN = 1.0
-_MARGIN = 0.04
+_MARGIN = 0.05
 
 
 @dataclass(frozen=True)

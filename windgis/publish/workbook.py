@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 WORKBOOK = "tables.xlsx"
 # Enough to read or chart; the CSV file has the rest. It keeps the workbook quick to write and to open.
-MOST_ROWS = 10_000
-MOST_CELLS = 100_000
+_MOST_CELLS = 200_000
+_MOST_CELLS_UNLESS_MAIN = 20_000
 _MOST_COLUMNS = 16_384  # Excel's limit, like the 31 characters of a sheet's name
 _LONGEST_NAME = 31
 # A fixed date keeps equal runs equal, byte for byte.
@@ -45,7 +45,8 @@ def write_workbook(title: str, tables: list[Table], simulated: bool, folder: Pat
             if name.casefold() in ("history", *(sheet.name.casefold() for sheet in book.worksheets())):
                 name = f"{name[: _LONGEST_NAME - 5]} {number}"  # Excel keeps "History" for itself
             frame = table.frame.assign(simulated=True) if simulated else table.frame
-            kept = frame.iloc[: min(MOST_ROWS, MOST_CELLS // max(frame.shape[1], 1)), :_MOST_COLUMNS]
+            most_cells = _MOST_CELLS if table.main else _MOST_CELLS_UNLESS_MAIN
+            kept = frame.iloc[: max(most_cells // max(frame.shape[1], 1), 1), :_MOST_COLUMNS]
             _write_sheet(book, book.add_worksheet(name), kept, table.percent)
             cut = f"Cut to {len(kept):,} of {len(frame):,} rows: tables/{table.name}.csv is whole. "
             rows.append((name, table.title, cut * (kept.shape != frame.shape) + table.caption))

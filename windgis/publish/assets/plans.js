@@ -39,9 +39,9 @@ function frontierChart(chart, stops, chosen, equal, pick) {
   svg(chart, "polyline", { class: "curve", points: stops.map((stop) => `${x.at(stop.sigma)},${y.at(stop.mean)}`).join(" ") });
   others.forEach(([name, plan]) => {
     const [left, top] = [x.at(plan.sigma), y.at(plan.mean)];
-    const side = left > 255 ? -1 : 1;
+    const side = left > 250 ? -1 : 1;
     svg(chart, "circle", { class: "other", cx: left, cy: top, r: 3.5 });
-    const place = { x: left + 9 * side, y: top + (plan === equal ? 4 : 12), "text-anchor": side > 0 ? "start" : "end" };
+    const place = { x: left + 9 * side, y: top + 11, "text-anchor": side > 0 ? "start" : "end" };
     svg(chart, "text", { class: "name", ...place }, name);
   });
   const dot = svg(chart, "circle", { class: "current", r: 6 });
