@@ -49,18 +49,18 @@ def prepare(folder: Path | str) -> Path:
     return study
 
 
-def write_wind(path: Path, years: int = YEARS) -> None:
+def write_wind(path: Path) -> None:
     """Wind speed at 100 m in every 0.05° cell that touches Greece."""
-    grid, times = packaged_grid(), _times(years, WIND_STEP)
+    grid, times = packaged_grid(), _times(WIND_STEP)
     cells = _land_cells(grid)
     wind = simulate(times, *grid.lon_lat(cells))
     speed = Variable("wind_speed", "wind_speed", "m s-1", wind.speed, 0.15, height=HEIGHT)
     write_weather(path, grid, cells, times, [speed], tile=10)
 
 
-def write_solar(path: Path, years: int = YEARS) -> None:
+def write_solar(path: Path) -> None:
     """Hourly global radiation and air temperature in every 0.25° cell that touches Greece."""
-    fine, times, n = packaged_grid(), _times(years, "1h"), SOLAR_COARSENING
+    fine, times, n = packaged_grid(), _times("1h"), SOLAR_COARSENING
     grid = Grid(fine.crs, fine.west, fine.north, fine.dx * n, fine.dy * n, fine.height // n, fine.width // n)
     cells = np.unique(grid.cell_at(*fine.lon_lat(_land_cells(fine))))
     sun = simulate_sunshine(times, WIND_STEP, *grid.lon_lat(cells))
@@ -83,8 +83,8 @@ def _write_if_absent(path: Path, write: Callable[[Path], object]) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def _times(years: int, step: str) -> pd.DatetimeIndex:
-    return pd.date_range(str(FIRST_YEAR), str(FIRST_YEAR + years), freq=step, inclusive="left")
+def _times(step: str) -> pd.DatetimeIndex:
+    return pd.date_range(str(FIRST_YEAR), str(FIRST_YEAR + YEARS), freq=step, inclusive="left")
 
 
 def _land_cells(grid: Grid) -> IntArray:

@@ -55,7 +55,7 @@ def simulate_sunshine(
 
 def _sun(times: pd.DatetimeIndex, lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The cosine of the zenith angle, with Cooper's declination and the usual three-term equation of time."""
-    day = times.dayofyear.to_numpy()
+    day = times.day_of_year.to_numpy()
     declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
     b = 2 * np.pi * (day - 81) / 365
     minutes = 9.87 * np.sin(2 * b) - 7.53 * np.cos(b) - 1.5 * np.sin(b) + times.minute.to_numpy()

@@ -68,7 +68,7 @@ def steps_per_day(times: pd.DatetimeIndex) -> float:
 
 def season(times: pd.DatetimeIndex, peak_day: int) -> FloatArray:
     """1 on this day of the year, −1 half a year later."""
-    return np.cos(2 * np.pi * (times.dayofyear.to_numpy() - peak_day) / 365.25)
+    return np.cos(2 * np.pi * (times.day_of_year.to_numpy() - peak_day) / 365.25)
 
 
 def weather_systems(times: pd.DatetimeIndex, modes: int, seed: int) -> FloatArray:

@@ -17,8 +17,9 @@ from windgis.risk.statistics import ratio
 # takes all higher speeds; no turbine runs there.
 NODES_PER_MS = 20
 SPEEDS = np.arange(50 * NODES_PER_MS + 1) / NODES_PER_MS
-# Yield is smooth in the logarithm of height: a polynomial with a node for each such span holds it to 1e-4.
-LOG_HEIGHT_PER_NODE = 0.35
+# Yield is smooth in the logarithm of height, but for storms that cross a cut-out. A polynomial with a node for each
+# such span holds it within 1e-3 on a year of hours at a windy site.
+LOG_HEIGHT_PER_NODE = 0.2
 
 
 def summarise(cf: FloatArray) -> pd.DataFrame:
@@ -48,8 +49,13 @@ class Histograms:
 
 def curve_table(curves: Sequence[PowerCurve], factors: FloatArray | float = 1.0) -> FloatArray:
     """Node × curve: the output when the speed at the hub is the node's times that curve's factor."""
-    pairs = zip(curves, np.broadcast_to(factors, len(curves)), strict=True)
-    return np.stack([curve(SPEEDS * factor) for curve, factor in pairs], axis=1)
+    columns = []
+    for curve, factor in zip(curves, np.broadcast_to(factors, len(curves)), strict=True):
+        # Where a curve starts or ends with a jump, a node counts for the part of its speeds that lie inside.
+        first, last = curve.speed[[0, -1]] / factor
+        inside = np.clip(0.5 + np.minimum(SPEEDS - first, last - SPEEDS) * NODES_PER_MS, 0, 1)
+        columns.append(np.interp(SPEEDS * factor, curve.speed, curve.cf) * inside)
+    return np.stack(columns, axis=1)
 
 
 def height_nodes(heights: FloatArray, levels: Sequence[float]) -> tuple[FloatArray, FloatArray]:

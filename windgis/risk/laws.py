@@ -73,19 +73,12 @@ def fit_gompertz(sizes: FloatArray, cf: FloatArray) -> Gompertz:
     def law(x: FloatArray) -> Gompertz:
         return Gompertz(float(x[0]), np.exp(x[1 : levels + 1]), np.exp(x[levels + 1 :]), np.zeros(levels))
 
-    def jacobian(x: FloatArray) -> FloatArray:
-        trial = law(x)
-        fitted = trial(sizes)[:, :, None]
-        by_b = -fitted * (trial.b * sizes[:, None] ** -trial.c)[:, :, None] * np.eye(levels)
-        by_c = -by_b * trial.c * np.log(sizes)[:, None, None]
-        return np.concatenate([fitted / x[0], by_b, by_c], axis=2).reshape(cf.size, -1)
-
     # The shortfall of a mean of N draws falls as 1/√N.
     limit = min(cf.max() + 0.05 * np.ptp(cf), 1.0)
     b = np.log(limit / np.maximum(cf[0], 1e-3 * limit)).clip(1e-6) * np.sqrt(sizes[0])
     start = np.array([limit, *np.log(b), *np.full(levels, np.log(0.5))])
     bounds = ([0, *[-3 * LOG_SHAPE_BOUND] * 2 * levels], [1, *[LOG_SHAPE_BOUND] * levels, *[2.0] * levels])
-    best, errors = _solve(lambda x: (law(x)(sizes) - cf).ravel(), start, bounds, cf, jacobian)
+    best, errors = _solve(lambda x: (law(x)(sizes) - cf).ravel(), start, bounds, cf)
     return replace(law(best), rmse=np.sqrt(np.mean(errors.reshape(cf.shape) ** 2, axis=0)))
 
 
@@ -97,17 +90,20 @@ def _check(cf: FloatArray, fewest: int, need: str) -> None:
 
 
 def _solve(
-    errors: Callable[[FloatArray], FloatArray],
-    start: FloatArray,
-    bounds: tuple[list, list],
-    cf: FloatArray,
-    jacobian: Callable[[FloatArray], FloatArray] | None = None,
+    errors: Callable[[FloatArray], FloatArray], start: FloatArray, bounds: tuple[list, list], cf: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The best parameters, and the errors that they leave."""
-    from scipy.optimize import least_squares
+    """The best parameters within the bounds, and the errors that they leave.
 
-    result = least_squares(errors, start.clip(*bounds), jacobian or "2-point", bounds, x_scale="jac", gtol=1e-14)
-    rmse = np.sqrt(np.mean(result.fun**2))
-    if not rmse <= POOR_FIT * np.ptp(cf):
+    Levenberg–Marquardt on the arcsine of each parameter's place between its bounds: a study makes some hundred
+    fits, and SciPy's bounded solver takes ten times as long.
+    """
+    from scipy.optimize import leastsq
+
+    middle, reach = np.mean(bounds, axis=0), np.subtract(*bounds[::-1]) / 2
+    angles = np.arcsin(np.clip((start - middle) / reach, -0.999, 0.999)) + 2 * np.pi  # steps are relative to size
+    angles = leastsq(lambda angles: errors(middle + reach * np.sin(angles)), angles, full_output=True, factor=0.1)[0]
+    best = middle + reach * np.sin(angles)
+    left = errors(best)
+    if not (rmse := np.sqrt(np.mean(left**2))) <= POOR_FIT * np.ptp(cf):
         raise FitError(f"its error, {rmse:.2g}, is over {POOR_FIT:.0%} of the range of the yields")
-    return result.x, result.fun
+    return best, left

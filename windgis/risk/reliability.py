@@ -15,6 +15,7 @@ from windgis.risk.draws import guaranteed_yields
 from windgis.risk.laws import FitError, Gompertz, Kumaraswamy, fit_gompertz, fit_kumaraswamy
 
 LEVELS = (0.80, 0.85, 0.90, 0.95, 0.97, 0.99)
+FEWEST_SITES = 3
 MOST_SITES = 1000  # the draws take sites × draws in memory
 CURVE_PROBABILITIES = np.arange(1, 100) / 100
 ROUNDING = 1e-6  # of a mean of draws in float32
@@ -59,7 +60,7 @@ class Reliability:
 
 def assess(cf: FloatArray, orders: IntArray, levels: Sequence[float] = LEVELS) -> Reliability:
     """The baseline, the Monte Carlo and the laws for the sites' mean yields `cf`. `orders` is from `random_orders`."""
-    if len(cf) < 3:
+    if len(cf) < FEWEST_SITES:
         raise NotEnoughDataError(f"Spatial reliability needs at least three candidate sites; there are {len(cf)}.")
     levels, sizes = sorted(set(levels)), pd.RangeIndex(1, len(cf) + 1, name="sites")
     yields = guaranteed_yields(cf, orders, np.concatenate([levels, CURVE_PROBABILITIES]))

@@ -1,6 +1,7 @@
 """The reliability stage: what yield a spread of N sites guarantees, for each technology and for all together."""
 
-import numpy as np
+from functools import cache, partial
+
 import pandas as pd
 
 from windgis.model.arrays import IntArray
@@ -8,15 +9,16 @@ from windgis.model.errors import NotEnoughDataError
 from windgis.model.panel import Panel
 from windgis.model.results import Chapter, Table
 from windgis.risk.draws import random_orders
-from windgis.risk.reliability import Reliability, assess
+from windgis.risk.reliability import FEWEST_SITES, assess
 from windgis.risk.seasons import monthly_means
 from windgis.study.context import Run
 from windgis.study.inputs import plain_settings
 from windgis.study.schema.reliability import Reliability as Settings
-from windgis.study.stages.reliability import report
 from windgis.study.stages.reliability.candidates import choose_candidates
+from windgis.study.stages.reliability.charts import Found, add_charts
 from windgis.study.stages.reliability.ensemble import add_ensemble
 from windgis.study.stages.reliability.reference import add_reference
+from windgis.study.stages.reliability.report import add_findings, tables
 
 MONTHLY_DRAWS_SHARE, FEWEST_DRAWS = 10, 1000
 
@@ -41,7 +43,12 @@ def run_reliability(run: Run) -> None:
             candidates = add_reference(run, section, section.reference, chapter, candidates)
     if len(rows):
         chapter.tables.append(Table("candidates", "Candidate sites", candidates.drop(columns="location"), main=False))
-    _assess(run, section, chapter, candidates, by_month)
+    groups = _groups(run, chapter, candidates, by_month)
+    run.progress(0.7, "Drawing sites at random")
+    found, result_tables = run.cached(_assess, groups, candidates, section)
+    chapter.tables += result_tables
+    add_findings(run, section, chapter, found)
+    add_charts(chapter, found, candidates)
 
 
 def _describe(run: Run, rows: IntArray) -> pd.DataFrame:
@@ -55,33 +62,39 @@ def _by_month(panel: Panel, rows: IntArray) -> pd.DataFrame:
     return pd.DataFrame({int(month): means.mean(month) for month in means.months}, index=rows)
 
 
-def _assess(run: Run, section: Settings, chapter: Chapter, candidates: pd.DataFrame, by_month: pd.DataFrame) -> None:
-    """Each group's yields are a frame of site × period, where period 0 is the whole record and the rest are months."""
+def _groups(run: Run, chapter: Chapter, candidates: pd.DataFrame, by_month: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """For each technology, and for all together: yields as site × period, where 0 is the whole record."""
     yields = by_month.copy()
     yields.insert(0, 0, candidates["cf"])
     groups = dict(list(yields.groupby(candidates["technology"], sort=False)))
     if len(groups) > 1:
         groups["combined"] = yields.groupby(candidates["location"]).mean()
         chapter.assumptions.append("A combined site has equal capacities of the technologies that it can hold.")
-    found = {}
-    for done, (name, frame) in enumerate(groups.items()):
-        run.progress(0.7 + 0.3 * done / len(groups), "Drawing sites at random")
-        if len(frame) >= 3:
-            found[name] = run.cached(_assess_periods, frame, section.levels, section.draws, section.seed)
-        else:
-            run.results.skipped[f"reliability.{name}"] = f"It needs three candidate sites; there are {len(frame)}."
-    if not found:
+    if all(len(frame) < FEWEST_SITES for frame in groups.values()):
         raise NotEnoughDataError(
-            f"Spatial reliability needs three candidate sites; there are {candidates['location'].nunique()}. "
+            f"Spatial reliability needs {FEWEST_SITES} candidate sites; there are {candidates['location'].nunique()}. "
             "Give more sites, or lower reliability.min_speed."
         )
-    report.add_results(run, section, chapter, found, candidates)
+    for name in run.sites.technologies:
+        if len(groups.get(name, ())) < FEWEST_SITES:
+            run.results.skipped[f"reliability.{name}"] = f"It has fewer than {FEWEST_SITES} candidate sites."
+    return {name: frame for name, frame in groups.items() if len(frame) >= FEWEST_SITES}
 
 
-def _assess_periods(yields: pd.DataFrame, levels: tuple[float, ...], draws: int, seed: int) -> dict[int, Reliability]:
+def _assess(groups: dict[str, pd.DataFrame], candidates: pd.DataFrame, section: Settings) -> tuple[Found, list[Table]]:
     """A month leaves out the sites that have no value in it."""
-    found = {0: assess(yields[0].to_numpy(), random_orders(len(yields), draws, seed), levels)}
-    months = {month: cf.dropna().to_numpy(np.float64) for month, cf in yields.iloc[:, 1:].items() if cf.count() >= 3}
-    fewer = max(draws // MONTHLY_DRAWS_SHARE, FEWEST_DRAWS)
-    orders = {size: random_orders(size, fewer, seed) for size in set(map(len, months.values()))}
-    return found | {month: assess(cf, orders[len(cf)], levels) for month, cf in months.items()}
+    orders = cache(partial(random_orders, seed=section.seed))
+    monthly_draws = max(section.draws // MONTHLY_DRAWS_SHARE, FEWEST_DRAWS)
+    found = {
+        name: {
+            month: assess(
+                cf.dropna().to_numpy(float),
+                orders(cf.count(), monthly_draws if month else section.draws),
+                section.levels,
+            )
+            for month, cf in yields.items()
+            if cf.count() >= FEWEST_SITES
+        }
+        for name, yields in groups.items()
+    }
+    return found, tables(found, candidates, section.targets)

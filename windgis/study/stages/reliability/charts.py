@@ -22,16 +22,23 @@ def headline_level(result: Reliability) -> float:
 def add_charts(chapter: Chapter, found: Found, candidates: pd.DataFrame) -> None:
     name, periods = next(iter(found.items()))
     own = candidates[candidates["technology"] == name]
-    plots = [*([_baseline(periods[0], own)] if len(own) else []), _dispersed(periods[0]), _laws(periods[0])]
-    if len(found) > 1:
-        plots.append(_technologies(found))
-    if len(periods) > 1:
-        plots.append(_months(found))
+    curves = (*([_baseline(periods[0], own)] if len(own) else []), _dispersed(periods[0]))
     caption = (
         "Reliability is the share of random choices of sites that reach a yield. More sites narrow the outcome: they "
-        f"raise what is all but certain, and lower the best case. The first plots are for {TITLES[name]}."
+        "raise what is all but certain, and lower the best case."
     )
-    chapter.charts.append(Chart("reliability", "What a spread of sites guarantees", tuple(plots), caption))
+    chapter.charts += [
+        Chart("reliability_curves", f"{TITLES[name]}: yield against reliability", curves, caption),
+        Chart(
+            "reliability",
+            f"{TITLES[name]}: what a number of sites guarantees",
+            (_laws(periods[0]),),
+            "One line per reliability.",
+        ),
+    ]
+    plots = (*([_technologies(found)] if len(found) > 1 else []), *([_months(found)] if len(periods) > 1 else []))
+    if plots:
+        chapter.charts.append(Chart("reliability_compared", "Guaranteed yields compared", plots))
 
 
 def _by_reliability(marks: list[Mark], title: str) -> Plot:
@@ -44,7 +51,7 @@ def _by_size(marks: list[Mark], title: str) -> Plot:
 
 def _baseline(result: Reliability, candidates: pd.DataFrame) -> Plot:
     probability, cf = ranked(candidates["cf"].to_numpy())
-    marks = [Mark("points", probability, cf, "Candidates")]
+    marks = [Mark("cloud" if len(cf) > 30 else "points", probability, cf, "Candidates")]
     if result.baseline:
         marks.append(Mark("line", probability, result.baseline(probability), "Kumaraswamy fit"))
     if "cf_min" in candidates and candidates["cf_min"].notna().all():
@@ -65,7 +72,7 @@ def _laws(result: Reliability) -> Plot:
     if result.law:  # one broken line, so that the laws share a colour
         fitted = np.vstack([result.law(sizes), np.full(len(result.law.b), np.nan)])
         marks.append(Mark("dashed", np.tile([*sizes, np.nan], len(marks)), fitted.T.ravel(), "Gompertz laws"))
-    return _by_size(marks, "By reliability")
+    return _by_size(marks, "")
 
 
 def _technologies(found: Found) -> Plot:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -68,11 +69,19 @@ def pair_yields(
     site_of_row = np.concatenate([np.arange(len(sites)), np.tile(np.flatnonzero(monthly), 12)])
     january = len(sites) + np.cumsum(monthly) - 1
     histograms: dict[float, Histograms] = defaultdict(lambda: Histograms(len(site_of_row)))
-    for times, rows, speeds in wind.speeds(sites, nodes, for_curve=True):
+
+    def count(times: pd.DatetimeIndex, rows: IntArray, speeds: dict[float, FloatArray]) -> None:
         some = monthly[rows]
         for node, speed in speeds.items():
             histograms[node].add(speed, rows)
             histograms[node].add(speed[:, some], january[rows[some]], (times.month.to_numpy() - 1) * n_monthly)
+
+    with ThreadPoolExecutor(1) as counter:  # one block is counted while the next is read
+        counting = counter.submit(lambda: None)
+        for block in wind.speeds(sites, nodes, for_curve=True):
+            counting.result()
+            counting = counter.submit(count, *block)
+        counting.result()
     cf = np.zeros((len(site_of_row), len(curves)))
     profiles = pd.DataFrame(ratios.T.round(9)).groupby(list(range(len(heights)))).ngroup().to_numpy()[site_of_row]
     for profile in np.unique(profiles):

@@ -13,13 +13,13 @@ from windgis.risk.laws import FitError, fit_kumaraswamy
 from windgis.risk.reliability import CURVE_PROBABILITIES, Reliability, ranked, round_sizes
 from windgis.study.context import Run
 from windgis.study.schema.reliability import Reliability as Settings
-from windgis.study.stages.reliability.charts import TITLES, Found, add_charts, headline_level
+from windgis.study.stages.reliability.charts import TITLES, Found, headline_level
 
 TARGET_SHARES = (0.80, 0.90, 0.95)  # of the mean yield
 FIT_NAMES = {"baseline": "Kumaraswamy curve", "law": "Gompertz law"}
 
 
-def add_results(run: Run, section: Settings, chapter: Chapter, found: Found, candidates: pd.DataFrame) -> None:
+def add_findings(run: Run, section: Settings, chapter: Chapter, found: Found) -> None:
     summary = run.results.summary.setdefault("reliability", {})
     for name, periods in found.items():
         whole = periods[0]
@@ -34,21 +34,23 @@ def add_results(run: Run, section: Settings, chapter: Chapter, found: Found, can
             warn(
                 f"Spatial reliability, {name}: no {FIT_NAMES[fit]} was fitted, as {reason}. The draws are not affected."
             )
-    caption = "The fewest randomly picked sites whose mean yield reaches cf with this reliability. Empty: none do."
-    needed = _stacked(found, lambda result: _needed(result, section.targets))
-    whole = needed[needed["month"].isna()].drop(columns="month")
-    chapter.tables += [
-        Table("sites_needed", "How many sites guarantee a yield", _by_level(whole), caption, ("cf",)),
-        Table("reliability_targets", "Sites needed, by the draws and by the laws", needed, main=False),
-        Table("reliability", "Guaranteed capacity factor", _stacked(found, _guaranteed), main=False),
-        Table("reliability_laws", "Gompertz laws", _stacked(found, _laws), main=False),
-        Table("reliability_curves", "Kumaraswamy curves", run.cached(_curves, found, candidates), main=False),
-    ]
     chapter.assumptions.append(
         f"Reliability here is over the choice of sites, not over time: {section.draws:,} random choices for each "
         "number of sites, with equal capacities."
     )
-    add_charts(chapter, found, candidates)
+
+
+def tables(found: Found, candidates: pd.DataFrame, targets: tuple[float, ...]) -> list[Table]:
+    caption = "The fewest randomly picked sites whose mean yield reaches cf, at each reliability [%]. Empty: none do."
+    needed = _stacked(found, lambda result: _needed(result, targets))
+    whole = needed[needed["month"].isna()].drop(columns="month")
+    return [
+        Table("sites_needed", "How many sites guarantee a yield", _by_level(whole), caption, ("cf",)),
+        Table("reliability_targets", "Sites needed, by the draws and by the laws", needed, main=False),
+        Table("reliability", "Guaranteed capacity factor", _stacked(found, _guaranteed), main=False),
+        Table("reliability_laws", "Gompertz laws", _stacked(found, _laws), main=False),
+        Table("reliability_curves", "Kumaraswamy curves", _curves(found, candidates), main=False),
+    ]
 
 
 def _finding(name: str, result: Reliability) -> str:
@@ -72,8 +74,8 @@ def _guaranteed(result: Reliability) -> pd.DataFrame:
 
 
 def _needed(result: Reliability, targets: tuple[float, ...]) -> pd.DataFrame:
-    # An idle site guarantees nothing, and the floor keeps the question valid.
-    targets = targets or tuple(max(share * result.mean, 1e-4) for share in TARGET_SHARES)
+    # The floor keeps the question valid for a month with no output.
+    targets = targets or tuple(max(round(share * result.mean, 3), 0.001) for share in TARGET_SHARES)
     return pd.concat({cf: result.sites_needed(cf) for cf in targets}, names=["cf"]).reset_index()
 
 
