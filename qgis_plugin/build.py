@@ -38,7 +38,6 @@ def build(folder: Path) -> Path:
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     folder.mkdir(parents=True, exist_ok=True)
-    # QGIS 3.22 takes the plugin's name from the part of the file's name before the first dot.
     target = folder / f"{TOP}.{metadata['general']['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:
         for name, path in members():

@@ -47,7 +47,7 @@ class Plugin:
         self.dock.setUserVisible(True)
 
     def unload(self) -> None:
-        Job.abandon_all()
+        Job.drop_all()
         if self.dock is not None:
             self.dock.shut_down()
             self._iface.mainWindow().removeDockWidget(self.dock)

@@ -56,6 +56,7 @@ class Job(QgsTask):
     def __init__(self, description: str, work: Callable[[Listener], Any]) -> None:
         super().__init__(description, QgsTask.Flag.CanCancel)
         self._work = work
+        self._dropped = False
         self._result: Any = None
         self._error: PluginError = CanceledError()  # a task that is canceled in the queue never runs
         self._idle = threading.Event()
@@ -88,22 +89,28 @@ class Job(QgsTask):
         self.logged.emit(f"Warning: {message}")
 
     def finished(self, result: bool) -> None:
-        if self not in self.running:
-            return
         self.running.discard(self)
+        if self._dropped:
+            return
         if result:
             self.succeeded.emit(self._result)
         else:
             self.failed.emit(self._error)
 
     @classmethod
-    def abandon_all(cls) -> None:
-        """Stop every job and its child process, and tell no one: the plugin is being unloaded."""
-        jobs = list(cls.running)
-        cls.running.clear()
-        for job in jobs:
+    def drop(cls, job: Job | None) -> None:
+        """Stop a job whose outcome no longer matters, if it still runs, and tell no one."""
+        if job is not None and job in cls.running:
+            job._dropped = True
             job.cancel()
+
+    @classmethod
+    def drop_all(cls) -> None:
+        """Return when every job's child process has ended."""
+        jobs = list(cls.running)
+        for job in jobs:
+            cls.drop(job)
         for job in jobs:
             job._idle.wait()
         if jobs:
-            QCoreApplication.processEvents()
+            QCoreApplication.processEvents()  # layers that were moved aside for a run come back

@@ -93,7 +93,7 @@ class WebMap(Algorithm):
 class InstallEngine(Algorithm):
     """Installs the windgis engine, which does all the computing, into a private Python environment.
 
-    This is needed once. It downloads packages from PyPI and takes about 1 GB of disk. QGIS's own Python is not
+    This is needed once. It downloads packages from PyPI and takes about 1.5 GB of disk. QGIS's own Python is not
     changed.
     """
 

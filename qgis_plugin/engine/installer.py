@@ -21,7 +21,7 @@ _PROBE = (
 )
 # Compiling every module of every dependency would double the time, and most are never imported.
 _PIP_INSTALL = ("-m", "pip", "install", "--no-input", "--disable-pip-version-check", "--prefer-binary", "--no-compile")
-_TYPICAL_LINES = 350  # of pip's output: all that a progress bar has to go by
+_TYPICAL_LINES = 250  # of pip's output: all that a progress bar has to go by
 
 
 @dataclass(frozen=True)
@@ -138,11 +138,12 @@ def _install_packages(source: Path, environment: Path, listener: Listener) -> No
             listener.progress(0.05 + 0.65 * min(lines / _TYPICAL_LINES, 1.0), "Downloading packages")
 
     for requirement in (".[grib]", "."):  # the GRIB reader is not built for every system
-        ended = process.run([python, *_PIP_INSTALL, requirement], listener, on_output=hear, folder=source)
+        command = [python, *_PIP_INSTALL, "--progress-bar=off", requirement]
+        ended = process.run(command, listener, on_output=hear, folder=source)
         if ended.code == 0:
             return
     cause = next((line for line in reversed(ended.errors) if line.strip().startswith("ERROR")), "See the log.")
     raise PluginError(
         "The engine's packages could not be installed. Check the internet connection (behind a proxy, set "
-        f"HTTPS_PROXY) and that 1.5 GB of disk are free.\n{cause.strip()}"
+        f"HTTPS_PROXY) and that 2 GB of disk are free.\n{cause.strip()}"
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtGui import QFontDatabase
+from qgis.PyQt.QtGui import QFontDatabase, QTextCursor
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
 
 from ..engine.process import Listener
@@ -39,10 +39,14 @@ class Activity(QWidget):
         self._running.hide()
         self.say("")
 
+    def _note(self, line: str) -> None:
+        self.log.appendPlainText(line)
+        self.log.moveCursor(QTextCursor.MoveOperation.End)
+
     def say(self, text: str) -> None:
         """Show a line of news, in place of any error."""
         if text and text != self.status.text():
-            self.log.appendPlainText(text)
+            self._note(text)
         self.error.say("")
         self.status.setText(text)
         self.status.setVisible(bool(text))
@@ -53,7 +57,7 @@ class Activity(QWidget):
             self.engine_missing.emit(str(error))
         elif not isinstance(error, CanceledError):
             self.error.say(str(error))
-            self.log.appendPlainText(f"Error: {error}")
+            self._note(f"Error: {error}")
 
     def attempt(self, action: Callable[..., Any], *arguments: Any) -> None:
         """Do something now, and show its failure as a message."""
@@ -66,7 +70,7 @@ class Activity(QWidget):
         """Do `work` in the background, and pass its result to `then`."""
         self.job = Job(f"windgis: {title}", work)
         self.job.progressed.connect(self._progress)
-        self.job.logged.connect(self.log.appendPlainText)
+        self.job.logged.connect(self._note)
         self.job.succeeded.connect(lambda result: self._end(then, result))
         self.job.failed.connect(lambda error: self._end(self.report, error))
         self._progress(0.0, title)

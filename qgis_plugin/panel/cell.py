@@ -74,17 +74,12 @@ class CellPage(QWidget):
 
     def _clear(self, hint: str) -> None:
         self._outline.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
-        self._forget_job()
+        Job.drop(self._job)
         self.verdict.setText(hint)
         for widget in (self.technology, self.heading, self.values):
             widget.hide()
         for chart in (self.months, self.loadings, self.flows):
             chart.plot("", [])
-
-    def _forget_job(self) -> None:
-        if self._job in Job.running and self._job is not None:
-            self._job.cancel()
-        self._job = None
 
     def _clicked(self, point: QgsPointXY) -> None:
         if self._results is None:
@@ -119,17 +114,17 @@ class CellPage(QWidget):
         self._appraise(self._results, site)
 
     def _appraise(self, results: Results, site: Row) -> None:
-        self._forget_job()
+        Job.drop(self._job)
         self.flows.plot("", [])
         engine = self.engine
         if site.get("energy") is None or engine is None:
             self.verdict.setText("The cash flow needs the engine." if site.get("energy") is not None else "")
             return
         self.verdict.setText("Working out the cash flow…")
-        job = self._job = Job("windgis: cash flow", lambda listener: cash_flow(engine, results, site, listener))
-        job.succeeded.connect(lambda answer: self._show_flows(answer) if job is self._job else None)
-        job.failed.connect(lambda error: self.verdict.setText(str(error)) if job is self._job else None)
-        job.start()
+        self._job = Job("windgis: cash flow", lambda listener: cash_flow(engine, results, site, listener))
+        self._job.succeeded.connect(self._show_flows)
+        self._job.failed.connect(lambda error: self.verdict.setText(str(error)))
+        self._job.start()
 
     def _show_flows(self, answer: dict[str, Any]) -> None:
         currency = answer["currency"]
@@ -153,6 +148,5 @@ def _figures(results: Results, site: Row) -> list[list[str]]:
         value = site.get(entry["column"]) if entry["table"] == "sites" else None
         suits = entry["technology"] in (None, site.get("technology", entry["technology"]))
         if entry["main"] and suits and value is not None and not entry["column"].startswith("loading_"):
-            classes = entry["classes"]
-            figures[entry["title"]] = classes[round(value) - 1] if classes else quantity(value, entry["units"])
+            figures[entry["title"]] = value if isinstance(value, str) else quantity(value, entry["units"])
     return [list(pair) for pair in figures.items()]

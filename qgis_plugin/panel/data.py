@@ -12,7 +12,7 @@ from ..study.document import Study
 from . import dialogs
 from .fields import Fields
 from .pickers import FilesPicker, LayerPicker, is_raster, is_vector
-from .widgets import boxed, column, form, label, narrow, row, tool_button
+from .widgets import boxed, column, form, group, label, narrow, row, tool_button
 
 KINDS = {
     "wind": "Wind speed (ERA5, a model, masts)",
@@ -41,7 +41,7 @@ class Turbine(Fields):
 
 
 class Data(QWidget):
-    """Shows the controls that suit the chosen kind of data. `reading` holds those for files that leave things open."""
+    """Shows the controls that suit the chosen kind of data."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,15 +50,16 @@ class Data(QWidget):
             self.kind.addItem(text, kind)
         self.files = FilesPicker("Choose the data files", "NetCDF, GRIB, CSV, xlsx …")
         self.description = label()
-        self.sites = LayerPicker(is_vector, "None (the data has positions)")
+        self.sites = LayerPicker(is_vector, "None needed for grids")
         self.stations = LayerPicker(is_vector, "Choose a layer or a file")
         self.scale, self.shape = (LayerPicker(is_raster, "Choose a raster") for _ in range(2))
         self.turbine = Turbine(options.TURBINE, options.HUB_HEIGHT)
         self.station_turbine = Turbine(options.STATION_TURBINE, options.STATION_HUB_HEIGHT)
         self.interpolate = QCheckBox("Interpolate between the sites, to make rasters")
         self.interpolation = Fields(options.METHOD, options.RESOLUTION)
-        self.height, self.series = Fields(options.HEIGHT), Fields(options.UNITS, options.VARIABLE, options.STEP)
-        self.reading = boxed(column(self.height.widget, self.series.widget))
+        self.height, self.series = Fields(options.HEIGHT), Fields(options.UNITS, options.VARIABLE)
+        self.step = Fields(options.STEP)
+        self.reading = group("If the file does not say", self.height.widget, self.series.widget, collapsed=True)
         self._shown_for = {
             boxed(column(self.files, self.description, form(("Site table", self.sites)))): ("wind", "generation"),
             boxed(form(("Stations", self.stations))): ("stations",),
@@ -66,10 +67,10 @@ class Data(QWidget):
             self.turbine.widget: ("wind",),
             self.station_turbine.widget: ("stations", "atlas"),
         }
-        self.setLayout(column(self.kind, *self._shown_for))
+        self.setLayout(column(self.kind, *self._shown_for, self.reading))
         self.layout().setContentsMargins(0, 0, 0, 0)
         self._shown_for[self.height.widget] = ("wind", "stations", "atlas")
-        self._shown_for[self.series.widget] = ("wind", "generation")
+        self._shown_for[self.series.widget] = self._shown_for[self.step.widget] = ("wind", "generation")
         self.description.hide()
         self.kind.currentIndexChanged.connect(self._adapt)
         self.kind.activated.connect(lambda: self.interpolate.setChecked(self.kind.currentData() == "stations"))
@@ -86,8 +87,16 @@ class Data(QWidget):
             widget.setVisible(self.kind.currentData() in kinds)
 
     def _fields(self) -> list[Fields]:
-        every = (self.turbine, self.station_turbine, self.height, self.series)
+        every = (self.turbine, self.station_turbine, self.height, self.series, self.step)
         return [fields for fields in every if self.kind.currentData() in self._shown_for[fields.widget]]
+
+    def hints(self) -> Study:
+        """What the user has said about how to read the files."""
+        study: Study = {}
+        for fields in (self.height, self.series):
+            if fields in self._fields():
+                fields.store(study, self.section)
+        return study
 
     def offer_turbines(self, names: list[str]) -> None:
         for turbine in (self.turbine, self.station_turbine):
@@ -102,8 +111,9 @@ class Data(QWidget):
         self.shape.load(study, "stations.weibull_k")
         self.files.load(study, f"{section}.source")
         self.sites.load(study, f"{section}.sites")
-        for fields in (self.turbine, self.station_turbine, self.height, self.series):
+        for fields in (self.turbine, self.station_turbine, self.height, self.series, self.step):
             fields.load(study if fields in self._fields() else {}, section)
+        self.reading.setCollapsed(not self.hints())
         self.interpolate.setChecked("interpolation" in study)
         self.interpolation.load(study)
         if study.get("interpolation") == {}:

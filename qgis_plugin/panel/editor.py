@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from .. import running
 from ..engine.client import Engine
@@ -19,11 +18,11 @@ from ..threads import Job
 from . import dialogs
 from .activity import Activity
 from .form import Form
-from .widgets import boxed, button, column, form, row, scrolling
+from .inspector import Inspector
+from .widgets import button, column, row, scrolling
 
 RESULTS = "windgis-results"
 STUDY_FILES = "Study files (*.toml)"
-TYPING_PAUSE_MS = 600  # a path that is being typed is described once, not at each letter
 
 
 class Editor(QWidget):
@@ -46,14 +45,10 @@ class Editor(QWidget):
         self.open = button("Open…", lambda: activity.attempt(self._open))
         self.save = button("Save…", lambda: activity.attempt(self._save))
         self.run = button("Run", lambda: activity.attempt(self._run), "/mActionStart.svg")
-        foot = boxed(row(form(("Results in", self.folder)), self.run))
+        foot = row(QLabel("Results in"), self.folder, self.run)
         self.setLayout(column(row(self.demo, self.new, self.open, self.save), scrolling(self.form), foot))
         self.form.layout().setContentsMargins(0, 0, 4, 0)
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(TYPING_PAUSE_MS)
-        self._pause.timeout.connect(self._describe)
-        self.form.data.files.fileChanged.connect(lambda _: self._pause.start())
+        self._inspector = Inspector(self.form.data)
         activity.busy_changed.connect(self._set_busy)
         self._start_anew()
 
@@ -68,6 +63,7 @@ class Editor(QWidget):
 
     def use_engine(self, engine: Engine) -> None:
         self.engine = engine
+        self._inspector.use_engine(engine)
         job = Job("windgis: turbines", lambda listener: engine.ask("turbines", listener=listener))
         job.succeeded.connect(lambda turbines: self.form.data.offer_turbines(["epc", *(t["name"] for t in turbines)]))
         job.start()
@@ -76,23 +72,6 @@ class Editor(QWidget):
         if self.engine is None:
             raise EngineMissingError("This needs the windgis engine, which is not ready yet.")
         return self.engine
-
-    def _describe(self) -> None:
-        """Say how the chosen files will be read, so that a wrong choice shows before the run."""
-        engine, paths, note = self.engine, self.form.data.files.paths(), self.form.data.description
-        note.setVisible(bool(paths and engine))
-        if not paths or engine is None:
-            return
-
-        def say(text: Any) -> None:
-            if paths == self.form.data.files.paths():
-                note.setText(str(text))
-
-        say("Reading…")
-        job = Job("windgis: inspect", lambda listener: engine.ask("inspect", *paths, listener=listener))
-        job.succeeded.connect(lambda answer: say(answer))
-        job.failed.connect(say)
-        job.start()
 
     def _results_folder(self) -> Path:
         return dialogs.home() / Path(self.folder.filePath().strip() or RESULTS).expanduser()

@@ -5,8 +5,7 @@ from __future__ import annotations
 import copy
 from pathlib import Path
 
-from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QCheckBox, QLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
 from ..study import document, options
 from ..study.document import Study
@@ -14,18 +13,7 @@ from .data import Data
 from .fields import Fields, OtherKeys
 from .pickers import FilesPicker, LayerPicker, is_polygons
 from .rules import EntryList, Exclusion, Zones
-from .widgets import column, form
-
-
-def _group(title: str, *parts: QWidget | QLayout, collapsed: bool = False) -> QgsCollapsibleGroupBoxBasic:
-    group = QgsCollapsibleGroupBoxBasic(title)
-    # The box shows all its children again when it opens, so those that hide themselves sit one level down.
-    inner = QWidget()
-    inner.setLayout(column(*parts))
-    inner.layout().setContentsMargins(0, 0, 0, 0)
-    group.setLayout(column(inner))
-    group.setCollapsed(collapsed)
-    return group
+from .widgets import column, form, group
 
 
 class Form(QWidget):
@@ -42,10 +30,10 @@ class Form(QWidget):
         self.solar = FilesPicker("Choose the solar radiation files", "none")
         self.reliability = QCheckBox("Spatial reliability and the best turbine")
         self.other = OtherKeys("finance.loan_rate = 0.05", rows=7)
-        self.more = _group(
+        more = group(
             "More",
             self.title.widget,
-            self.data.reading,
+            self.data.step.widget,
             form(("Solar radiation", self.solar)),
             self.data.interpolate,
             self.data.interpolation.widget,
@@ -55,11 +43,11 @@ class Form(QWidget):
         )
         self.setLayout(
             column(
-                _group("Data and turbine", self.data),
-                _group("Land", form(("Region", self.region)), self.exclusions),
-                _group("Portfolio", self.portfolio.widget),
-                _group("Money", self.finance.widget, self.zones, collapsed=True),
-                self.more,
+                group("Data and turbine", self.data),
+                group("Land", form(("Region", self.region)), self.exclusions),
+                group("Portfolio", self.portfolio.widget),
+                group("Money", self.finance.widget, self.zones, collapsed=True),
+                more,
             )
         )
         self.layout().addStretch()

@@ -8,7 +8,7 @@ from .widgets import AMBER, Notice, button, row
 
 _OFFER = (
     "It does all the computing, in a private Python environment that leaves QGIS as it is. "
-    "Installing it downloads packages, takes a few minutes, and needs about 1 GB of disk."
+    "Installing it downloads packages, takes a few minutes, and needs about 1.5 GB of disk."
 )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsScrollArea
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsScrollArea
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QBoxLayout,
@@ -23,6 +23,8 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+LABEL_LETTERS = 14
 
 
 def label(text: str = "", bold: bool = False) -> QLabel:
@@ -83,7 +85,10 @@ def form(*rows: tuple[str, QWidget]) -> QFormLayout:
     layout = QFormLayout()
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for text, widget in rows:
-        layout.addRow(text, widget)
+        name = QLabel(text)
+        name.setMinimumWidth(LABEL_LETTERS * name.fontMetrics().horizontalAdvance("n"))  # so that forms line up
+        name.setBuddy(widget)
+        layout.addRow(name, widget)
     return layout
 
 
@@ -93,6 +98,16 @@ def boxed(layout: QLayout) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     widget.setLayout(layout)
     return widget
+
+
+def group(title: str, *parts: QWidget | QLayout, collapsed: bool = False) -> QgsCollapsibleGroupBoxBasic:
+    box = QgsCollapsibleGroupBoxBasic(title)
+    # The box shows all its children again when it opens, so those that hide themselves sit one level down.
+    box.setLayout(column(boxed(column(*parts))))
+    box.layout().setContentsMargins(6, 6, 6, 6)
+    box.setScrollOnExpand(False)
+    box.setCollapsed(collapsed)
+    return box
 
 
 def scrolling(page: QWidget) -> QgsScrollArea:

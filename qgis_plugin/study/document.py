@@ -56,9 +56,14 @@ def take(study: Study, key: str) -> Any:
     return value
 
 
+def _meaning(name: str, parent: str) -> str:
+    """The key that says what a value is. A scenario may write "land.region" or "land.exclude.0" as one name."""
+    return next((part for part in reversed(name.split(".")) if not part.isdigit()), parent)
+
+
 def _converted(value: Any, convert: Callable[[str, Any], Any], key: str = "") -> Any:
     if isinstance(value, dict) and key not in COLUMN_TABLES:
-        return {name: _converted(entry, convert, name) for name, entry in value.items()}
+        return {name: _converted(entry, convert, _meaning(name, key)) for name, entry in value.items()}
     if isinstance(value, list):
         return [_converted(entry, convert, key) for entry in value]
     return convert(key, value)

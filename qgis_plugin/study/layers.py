@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsRasterFileWriter,
     QgsRasterLayer,
+    QgsRasterNuller,
     QgsRasterPipe,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -128,6 +129,10 @@ def _export_raster(layer: QgsRasterLayer, folder: Path) -> Path:
         raise PluginError(f'The layer "{layer.name()}" is a picture from a map service, not data. Use a raster file.')
     pipe = QgsRasterPipe()
     pipe.set(provider.clone())
+    nuller = QgsRasterNuller()  # without it, the writer ignores the values that the user declared to be no data
+    for band in range(1, provider.bandCount() + 1):
+        nuller.setNoData(band, provider.userNoDataValues(band))
+    pipe.insert(1, nuller)
     with _draft(folder, ".tif") as draft:
         failed = QgsRasterFileWriter(str(draft)).writeRaster(
             pipe, provider.xSize(), provider.ySize(), provider.extent(), layer.crs(), QgsCoordinateTransformContext()

@@ -34,7 +34,7 @@ TITLE = Option("TITLE", "output.title", "text", "Title", "the study's name")
 
 VARIABLE = Option("VARIABLE", f"{INPUT}.variable", "text", "Variable", "as the file says")
 UNITS = Option("UNITS", f"{INPUT}.units", "text", "Units", "as the file says")
-HEIGHT = Option("HEIGHT", f"{INPUT}.height", "number", "Height of the data", "as the file says", "m")
+HEIGHT = Option("HEIGHT", f"{INPUT}.height", "number", "Data height", "as the file says", "m")
 STEP = Option("STEP", "time.step", "text", "Time step", "1D")
 TURBINE = Option("TURBINE", f"{INPUT}.turbine", "text", "Turbine", "V112/3300")
 HUB_HEIGHT = Option("HUB_HEIGHT", f"{INPUT}.hub_height", "number", "Hub height", "100", "m")
@@ -56,15 +56,15 @@ VIEW = _choice(
 FINANCE = (PRICE, SUBSIDY, INVESTMENT, OPERATION, DISCOUNT_RATE, FARM_MW, CURRENCY, VIEW)
 
 CAPACITY = Option("CAPACITY_MW", "portfolio.capacity_mw", "number", "New capacity", "shares only", "MW")
-MAX_SHARE = Option("MAX_SHARE", "portfolio.max_share", "fraction", "Most at one site", "no limit")
-TARGET_MEAN = Option("TARGET_MEAN", "portfolio.target_mean", "fraction", "Target capacity factor", "none")
+MAX_SHARE = Option("MAX_SHARE", "portfolio.max_share", "fraction", "Most at a site", "no limit")
+TARGET_MEAN = Option("TARGET_MEAN", "portfolio.target_mean", "fraction", "Target mean CF", "none")
 MAX_SITES = Option("MAX_SITES", "portfolio.plan.max_sites", "integer", "Most farms", "no limit")
-MIN_IRR = Option("MIN_IRR", "portfolio.min_irr", "fraction", "Least IRR of a site", "no limit")
+MIN_IRR = Option("MIN_IRR", "portfolio.min_irr", "fraction", "Least site IRR", "no limit")
 OBJECTIVE = _choice(
     "OBJECTIVE",
     "portfolio.objective",
     "Objective",
-    min_cv="Steadiest for its yield (least CV)",
+    min_cv="Steadiest for its yield",
     min_variance="Least variance",
     max_mean="Highest yield",
     max_mean_to_variance="Best yield to variance",
