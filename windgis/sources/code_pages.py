@@ -42,6 +42,12 @@ def decode_legacy(data: bytes, name: str) -> str:
     """Decode by the most plausible code page. Where another is as plausible, a warning shows both readings."""
     lines = (line for line in data.splitlines() if not line.isascii())
     found = list(dict.fromkeys(islice((word for line in lines for word in _WORD.findall(line)), _MOST_WORDS)))
+    strays = [word for word in found if not _decodes(word, "utf-8")]
+    if strays and 2 * len(strays) <= len(found):
+        raise InputError(
+            f'{_place(data, strays[0], name)}: "{strays[0].decode("utf-8", "replace")}" is not UTF-8, though other lines '
+            "are. Retype it, and save the file as UTF-8."
+        )
     odd = {page: _odd_words(found, page) for page in _ALPHABETS if _decodes(data, page)}
     best = min(odd, key=odd.__getitem__)
     if odd[best] > _MOST_ODD * len(found):
@@ -103,7 +109,7 @@ def _spelled_in(word: str, alphabet: str) -> bool:
 
 def _is_word(word: str, alphabet: str) -> bool:
     miscased = any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
-    if miscased or not _spelled_in(word, alphabet):
+    if miscased or (word[:2].isupper() and word[2:].islower()) or not _spelled_in(word, alphabet):
         return False
     plain = sum(letter.isascii() for letter in word)
     if "α" not in alphabet and "ж" not in alphabet:

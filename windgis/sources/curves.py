@@ -13,7 +13,7 @@ from windgis.model.notices import warn
 from windgis.sources.tabular.curve_table import STANDARD_DENSITY, CurvePoints, read_curve_table
 from windgis.sources.tabular.numerals import parse_number
 from windgis.sources.text import read_bytes, read_text
-from windgis.sources.turbines import find_turbine
+from windgis.sources.turbines import capped_curve, find_turbine
 
 _FILE_NAME = re.compile(r"\.(csv|tsv|txt|dat|xlsx?|xlsm|wtg|xml)$", re.IGNORECASE)
 # Turbines cut out between these speeds [m/s]. A table that ends below the first is incomplete.
@@ -59,9 +59,7 @@ def _read_wtg(path: Path) -> CurvePoints:
     if offsets.count(min(offsets)) > 1:
         warn(f"{path.name} has {offsets.count(min(offsets))} tables for the same air density. The first is used.")
     if min(offsets) > 0.01:
-        warn(
-            f"{path.name} has no table for {STANDARD_DENSITY} kg/m³. That for {table.get('AirDensity')} is used as it is."
-        )
+        warn(f"{path.name} has no table for {STANDARD_DENSITY} kg/m³. That for {table.get('AirDensity')} is used.")
     low, high = max(speed[0], np.nan_to_num(low)), min(speed[-1], high if high > 0 else np.inf)
     running = np.union1d(speed[(speed >= low) & (speed <= high)], [low, high])
     return CurvePoints(running, np.interp(running, speed, watts), float(watts.max()), float(watts.max()) / 1e6)
@@ -71,23 +69,18 @@ def _curve(points: CurvePoints, path: Path) -> PowerCurve:
     known = ~np.isnan(points.speed) & ~np.isnan(points.power)
     speed, power = np.unique(np.column_stack([points.speed[known], points.power[known].clip(0)]), axis=0).T
     if len(speed) < 3 or not power.max() > 0 or speed[0] < 0:
-        raise InputError(
-            f"{path.name} is not a power curve. It needs three or more speeds from 0 m/s up, and some power."
-        )
-    running = speed[power > 0]
+        raise InputError(f"{path.name} is not a power curve: it needs three or more speeds, and some power.")
+    first, last = speed[power > 0][[0, -1]]
     # A table may give cut-in or cut-out twice, with and without power. The curve is zero outside its points anyway.
-    if np.sum(speed == running[0]) > 1:
-        speed, power = _only(speed, power, (speed > running[0]) | (power > 0))
-    if np.sum(speed == running[-1]) > 1:
-        speed, power = _only(speed, power, (speed < running[-1]) | (power > 0))
+    beyond = ((speed <= first) & (np.sum(speed == first) > 1)) | ((speed >= last) & (np.sum(speed == last) > 1))
+    kept = (power > 0) | ~beyond
+    speed, power = speed[kept], power[kept]
     _check_shape(speed, power, path.name)
-    if len(gaps := points.speed[~known & (points.speed > running[0]) & (points.speed < running[-1])]):
-        warn(f"{path.name} gives no power at {gaps[0]:g} m/s. The curve runs straight between the points around it.")
-    return PowerCurve(path.stem, speed.copy(), np.minimum(power / points.full_power, 1.0), points.rated_mw)
-
-
-def _only(speed: FloatArray, power: FloatArray, kept: np.ndarray) -> tuple[FloatArray, FloatArray]:
-    return speed[kept], power[kept]
+    if len(gaps := points.power[np.isnan(points.speed) & (points.power > 0)]):
+        warn(f"{path.name} gives no speed for the power {gaps[0]:g}. That row is left out of the curve.")
+    if len(gaps := points.speed[~known & (points.speed > first)]):
+        warn(f"{path.name} gives no power at {gaps[0]:g} m/s. That row is left out of the curve.")
+    return capped_curve(path.stem, speed, power / points.full_power, points.rated_mw)
 
 
 def _check_shape(speed: FloatArray, power: FloatArray, name: str) -> None:

@@ -1,6 +1,7 @@
 """Measured output as capacity factors."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,99 +12,92 @@ from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.sources.names import listing
 
-# An idle plant draws 1 to 2% of its capacity from the grid. Far more is a code or a fault.
-MOST_DRAWN = 0.1
-# Turbines overshoot their nameplate by a few percent. Output often above this means that the capacity is wrong.
-MOST_OVERSHOOT = 1.1
 # Fewer odd values than this share of a series are faults of the meter; more are how the series is.
 RARE = 0.01
-# No calm or night lasts this long.
-LONGEST_CALM = pd.Timedelta(days=7)
-# Every plant passes this capacity factor within a few days, so peaks below it mean a wrong unit.
-_LEAST_PEAK = 0.01
+# Turbines overshoot their nameplate by a few percent. Output often above this means that the capacity is wrong.
+MOST_OVERSHOOT = 1.1
+# Beyond these capacity factors a single value is a fault. An idle plant draws 1 to 2% of its capacity.
+_LOWEST, _HIGHEST = -0.1, 1.5
+# Within days every plant passes the first capacity factor, and within a month of hours the second. Lower peaks
+# point to kW given as MW, or to energy per half hour given as power.
+_PEAK_IN_DAYS, _PEAK_IN_A_MONTH = 0.01, 0.52
 _ROUNDING = 1e-5
 
 
-def capacity_factors(
-    output: FloatArray, capacity: FloatArray, names: Sequence[str], remedy: str
-) -> tuple[FloatArray, FloatArray, dict[str, Any]]:
-    """Output (time × site) over capacity, from 0 to 1; the capacities used; and what was mended.
+@dataclass(frozen=True, eq=False)
+class CapacityFactors:
+    """`cf` is time × site, from 0 to 1; `capacity` is what each site was divided by; `notes` count what was mended."""
 
-    `remedy` says what to check if the two do not fit at all.
-    """
-    cf = (output / capacity).astype(np.float32)
-    counts = np.maximum((~np.isnan(cf)).sum(axis=0), 1)
-    faulty = _codes(cf, cf > 1.5) | _codes(cf, cf < -MOST_DRAWN)
+    cf: FloatArray
+    capacity: FloatArray
+    notes: dict[str, Any]
+
+
+def capacity_factors(
+    output: FloatArray, capacity: FloatArray, names: list[str], step: pd.Timedelta, remedy: str
+) -> CapacityFactors:
+    """Output (time × site) over capacity. `remedy` says what to check if the two do not fit at all."""
+    cf: FloatArray = output / capacity.astype(np.float32)
+    faulty = _codes(cf, cf > _HIGHEST) | _codes(cf, cf < _LOWEST)
     cf[faulty] = np.nan
-    undersized = (cf > MOST_OVERSHOOT).sum(axis=0) > np.maximum(RARE * counts, 2)
-    negative = (cf < -MOST_DRAWN).sum(axis=0) > counts / 10
     peaks = peak(cf)
-    if negative.any():
-        raise InputError(
-            f"The output of {_some(names, negative)} is often far below zero. Give generation as positive numbers."
-        )
-    if 2 * undersized.sum() > len(names) or (counts.max() > 48 and 0 < peaks.max() < _LEAST_PEAK):
-        site = int(np.argmax(peaks))
-        raise InputError(
-            f'The output does not fit the capacities: "{names[site]}" peaks at {peaks[site]:.3g} times its own. {remedy}'
-        )
-    notes: dict[str, Any] = {}
-    if undersized.any():
-        found = [
-            f"{names[i]} ({capacity[i] * peaks[i]:.4g} against {capacity[i]:.4g})" for i in np.flatnonzero(undersized)
-        ]
+    outgrown = (cf > MOST_OVERSHOOT).sum(axis=0) > np.maximum(RARE * (~np.isnan(cf)).sum(axis=0), 2)
+    _check_scale(cf, peaks, outgrown, names, step, remedy)
+    if outgrown.any():
+        # Cut off at its listed capacity, such a plant would look the best and the steadiest of all.
+        sizes = (f"{name} ({c * p:.4g} against {c:.4g})" for name, c, p in zip(names, capacity, peaks, strict=True))
         warn(
-            f"Output is often far above capacity at {', '.join(found)}. Their peak output stands in for their capacity: check the site table."
+            f"Output is often far above capacity at {listing(compress(sizes, outgrown), 12)}. Their peak output stands "
+            "in for their capacity: check the site table."
         )
-        notes["capacity_from_peak"] = [names[i] for i in np.flatnonzero(undersized)]
-        scale = np.where(undersized, peaks, 1)
+        scale = np.where(outgrown, peaks, 1)
         cf, capacity = cf / scale.astype(np.float32), capacity * scale
-    faulty |= (cf > 1.5) | (cf < -MOST_DRAWN)
+    faulty |= (cf > _HIGHEST) | (cf < _LOWEST)
     cf[faulty] = np.nan
-    if faulty.any():
-        warn(
-            f"{faulty.sum():,} values far above capacity or below zero count as gaps, at {_some(names, faulty.any(axis=0))}."
-        )
     above = cf > 1 + _ROUNDING
+    if faulty.any():
+        warn(f"{faulty.sum():,} values far above capacity or below zero count as gaps, at {_at(names, faulty)}.")
     if above.any():
         warn(
-            f"{above.sum():,} values are above capacity, by up to {np.nanmax(cf) - 1:.1%}, and count as full output, at {_some(names, above.any(axis=0))}."
+            f"{above.sum():,} values are above capacity, by up to {np.nanmax(cf) - 1:.1%}, and count as full output, "
+            f"at {_at(names, above)}."
         )
-    notes |= {
-        "impossible_values": int(faulty.sum()),
-        "above_capacity": int(above.sum()),
-        "small_negatives": int((cf < 0).sum()),
-    }
-    return cf.clip(0, 1), capacity, notes
+    counts = {"impossible_values": faulty.sum(), "above_capacity": above.sum(), "small_negatives": (cf < 0).sum()}
+    notes = {key: int(count) for key, count in counts.items()}
+    return CapacityFactors(cf.clip(0, 1), capacity, notes | {"capacity_from_peak": list(compress(names, outgrown))})
 
 
 def peak(values: FloatArray) -> FloatArray:
     """Each site's highest value, but for the one in a thousand that may be a spike; 0 for a site without any."""
-    filled = np.nan_to_num(values, nan=0.0)
-    return np.partition(filled, -1 - len(filled) // 1000, axis=0)[-1 - len(filled) // 1000].astype(float)
+    rank = -1 - len(values) // 1000
+    return np.partition(np.nan_to_num(values, nan=0.0), rank, axis=0)[rank].astype(float)
 
 
-def before_start(values: FloatArray, times: pd.DatetimeIndex, step: pd.Timedelta) -> BoolArray:
-    """Time × site: the steps before a site first gives anything, if that is too long to be a calm."""
-    running = values > 0
-    first = np.where(running.any(axis=0), running.argmax(axis=0), len(times))
-    before = np.arange(len(times))[:, None] < first
-    idle = (before & ~np.isnan(values)).sum(axis=0)
-    blank = np.isnan(values[0]) & (first >= LONGEST_CALM / step)
-    return before & np.where(idle >= max(LONGEST_CALM / step, 2), True, blank & np.isnan(values))
+def _check_scale(
+    cf: FloatArray, peaks: FloatArray, outgrown: BoolArray, names: list[str], step: pd.Timedelta, remedy: str
+) -> None:
+    negative = (cf < _LOWEST).sum(axis=0) > (~np.isnan(cf)).sum(axis=0) / 10
+    if negative.any():
+        found = listing(compress(names, negative))
+        raise InputError(f"The output of {found} is often far below zero. Give generation as positive numbers.")
+    site, span = int(np.argmax(peaks)), len(cf) * step
+    found = f'"{names[site]}" peaks at {peaks[site]:.3g} times its capacity. {remedy}'
+    too_high = 2 * outgrown.sum() > len(names) and (outgrown.sum() > 2 or peaks[site] > 3)
+    if too_high or (span > pd.Timedelta(days=2) and 0 < peaks[site] < _PEAK_IN_DAYS):
+        raise InputError(f"The output does not fit the capacities: {found}")
+    if span >= pd.Timedelta(days=28) and step <= pd.Timedelta(hours=1) and 0 < peaks[site] < _PEAK_IN_A_MONTH:
+        warn(f"No plant comes near full output: {found}")
 
 
 def _codes(cf: FloatArray, odd: BoolArray) -> BoolArray:
     """The odd values of the sites where they are all one number, such as 9999, with nothing leading up to it."""
-    sites = np.flatnonzero(odd.any(axis=0))
     codes = np.zeros_like(odd)
-    for site in sites:
+    for site in np.flatnonzero(odd.any(axis=0)):
         others = cf[~odd[:, site], site]
-        codes[:, site] = (
-            odd[:, site] & (np.ptp(cf[odd[:, site], site]) == 0) & ~(others > MOST_OVERSHOOT).any() & (others > 0).any()
-        )
+        if np.ptp(cf[odd[:, site], site]) == 0 and 0 < np.nanmax(others, initial=0) <= MOST_OVERSHOOT:
+            codes[:, site] = odd[:, site]
     return codes
 
 
-def _some(names: Sequence[str], which: BoolArray) -> str:
-    return listing([names[i] for i in np.flatnonzero(which)], 12)
+def _at(names: list[str], where: BoolArray) -> str:
+    return listing(compress(names, where.any(axis=0)), 12)

@@ -14,6 +14,11 @@ def fold(name: object) -> str:
     return "".join(filter(str.isalnum, _unaccented(str(name))))
 
 
+def site_key(name: str) -> str:
+    """What two spellings of one site share. Punctuation tells "WT 1.11" from "WT 11.1", so it stays among digits."""
+    return " ".join(name.casefold().split()) if re.search(r"\d", name) else fold(name) or name
+
+
 def words(name: object) -> list[str]:
     """The folded words and numbers of a heading: "WindSpeed_80m" is wind, speed, 80, m."""
     return re.findall(r"[^\W\d_]+|\d+", _unaccented(_HUMPS.sub(" ", str(name))))
@@ -21,7 +26,8 @@ def words(name: object) -> list[str]:
 
 def listing(names: Iterable[object], most: int = 8) -> str:
     """The names in quotes for a message, cut short after the first few."""
-    quoted = [f'"{name}"' if len(str(name)) <= 60 else f'"{str(name)[:57]}…"' for name in names]
+    texts = [re.sub(r"[\x00-\x1f]", "�", str(name)) for name in names]  # control codes would steer the terminal
+    quoted = [f'"{text}"' if len(text) <= 60 else f'"{text[:57]}…"' for text in texts]
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
 
 

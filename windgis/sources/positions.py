@@ -24,7 +24,7 @@ _HEADINGS = {
 }
 _WKT = re.compile(r"(SRID=(?P<srid>\d+);)?\s*(MULTI)?(POINT|POLYGON|LINESTRING)\s*[ZM]*\s*\(", re.IGNORECASE)
 _PART = r"\d+(?:[.,]\d+)?"
-_BETWEEN = r"(?:[\s°º˚'′’´`\"″”:-]|deg|d(?=\s*\d)|m(?=\s*\d))"
+_BETWEEN = r"(?:[\s°º˚'′’´`\"″”:-]|deg)"
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW])?\s*(?P<sign>[+−-])?\s*(?P<degrees>{_PART})(?:{_BETWEEN}+(?P<minutes>{_PART}))?"
     rf"(?:{_BETWEEN}+(?P<seconds>{_PART}))?{_BETWEEN}*(?P<after>[NSEW])?",
@@ -68,12 +68,13 @@ def positions(
         x, y, declared = _centres(east)
         system = _system(declared) or system
     elif in_degrees:
-        x, y = _angles(east, "EW"), _angles(north, "NS")
+        x, y = _signed(east, "EW"), _signed(north, "NS")
     else:
         x, y = numbers(east), numbers(north)
-    unknown = np.isnan(x) | np.isnan(y) | ((x == 0) & (y == 0))
-    if ((x == 0) & (y == 0)).any():
-        warn(f"{cell_place(east, int(np.argmax((x == 0) & (y == 0))))}: the position 0, 0 is taken as unknown.")
+    doubtful = (np.isnan(x) != np.isnan(y)) | ((x == 0) & (y == 0))
+    if doubtful.any():
+        warn(f"{cell_place(east, int(np.argmax(doubtful)))}: half a position, or 0, 0, counts as unknown.")
+    unknown = np.isnan(x) | doubtful
     x, y = np.where(unknown, np.nan, x), np.where(unknown, np.nan, y)
     beyond = (np.abs(x) > 360) | (np.abs(y) > 90)
     # A projected crs may be meant for another file of the study, while this table is plainly in degrees.
@@ -96,8 +97,9 @@ def positions(
 
 def parse_angle(text: str, hemispheres: str) -> float:
     """Degrees from "37.5", "37,5 S", "37°30'00\\"N" or "N 37 30.0". `hemispheres` is "NS" or "EW"."""
-    found = _ANGLE.fullmatch(text.strip())
-    if found is None:
+    lettered = re.sub(rf"({_PART})d\s*({_PART})m(?:\s*({_PART})s)?", r"\1 \2 \3", text)  # 37d30m18s is not south
+    found = _ANGLE.fullmatch(lettered.strip())
+    if found is None or text.rstrip().endswith("-"):
         if not is_number(text) and not is_missing(text):
             raise ValueError(text)
         return parse_number(text, ".")
@@ -126,6 +128,13 @@ def _system(crs: str | None) -> pyproj.CRS | None:
         return pyproj.CRS(crs) if crs else None
     except pyproj.exceptions.CRSError as error:
         raise InputError(f'crs = "{crs}" is not a known coordinate system. Write it like "EPSG:2100".') from error
+
+
+def _signed(column: pd.Series, hemispheres: str) -> FloatArray:
+    """Degrees east or north, also under a heading such as "Longitude (°W)"."""
+    values, named = _angles(column, hemispheres), words(column.name)[1:]
+    backwards = named[-1:] in (["w"], ["west"], ["s"], ["south"]) and hemispheres[0].lower() not in named
+    return -values if backwards and not (values < 0).any() else values
 
 
 def _angles(column: pd.Series, hemispheres: str) -> FloatArray:

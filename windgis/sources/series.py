@@ -1,7 +1,7 @@
 """Tables of station wind or plant output, as a source."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,14 @@ from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.model.sites import Sites
 from windgis.model.source import Field, MemorySource
-from windgis.sources.generation import before_start, capacity_factors, peak
+from windgis.sources.generation import capacity_factors, peak
 from windgis.sources.names import fold, listing
-from windgis.sources.site_table import read_site_table, technology
+from windgis.sources.site_table import read_site_table
 from windgis.sources.station_reports import is_station_report, read_station_report
 from windgis.sources.tabular.blocks import Reading
 from windgis.sources.tabular.conversion import to_output, to_speeds
 from windgis.sources.tabular.headings import output_unit
+from windgis.sources.tabular.lifetimes import while_running
 from windgis.sources.tabular.merging import Merged, merge, with_steps
 from windgis.sources.tabular.options import Options
 from windgis.sources.tabular.series_table import read_series_table
@@ -27,8 +28,18 @@ from windgis.sources.tabular.site_names import name_sites
 from windgis.sources.tabular.stamps import DateOrderError
 from windgis.sources.tabular.wind_fields import speeds_by_site, wind_fields
 
-# Beyond this latitude the sun stays down for weeks, so a solar plant's zeros need not mean that it had not started.
-_POLAR = 63
+# A series with one of these names, as in a country's statistics, is of that technology.
+_SOLAR_NAMES = {"solar": "pv", "pv": "pv", "solarpv": "pv", "csp": "csp"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Files:
+    """The files of one series. `name` stands for them in messages; `notes` grows into the source's description."""
+
+    name: str
+    readings: list[Reading]
+    options: Options
+    notes: dict[str, Any]
 
 
 def open_table_series(paths: Sequence[Path], want: str, **keys: Any) -> MemorySource:
@@ -36,161 +47,114 @@ def open_table_series(paths: Sequence[Path], want: str, **keys: Any) -> MemorySo
 
     `keys` are those of the study's section; any that do not concern tables are passed over.
     """
-    options, paths = Options.among(keys), [Path(path) for path in paths]
-    name = paths[0].name if len(paths) == 1 else f"{paths[0].name} (with {len(paths) - 1} more)"
-    if want not in ("wind", "cf"):
-        raise InputError(
-            f"{name} is a table, but sunshine must come from weather files. Give PV output as [generation]."
-        )
-    own_sites = options.sites and len(paths) > 1  # a pattern such as "*.csv" may pick up the site table too
-    paths = [
-        path for path in paths if not (own_sites and options.sites and path.resolve() == Path(options.sites).resolve())
-    ]
-    readings = name_sites(_read_all(paths, want, options))
+    files = _read([Path(path) for path in paths], want, Options.among(keys))
     convert = to_speeds if want == "wind" else to_output
-    blocks = [
-        convert(block, options.units) for block in with_steps([b for reading in readings for b in reading.blocks])
-    ]
+    blocks = with_steps([block for reading in files.readings for block in reading.blocks])
+    blocks = [convert(block, files.options.units) for block in blocks]
     units = sorted({unit for block in blocks for unit in block.units if unit})
-    if len({output_unit(unit) is None for unit in units}) > 1:
+    in_mw = {output_unit(unit) is not None for unit in units}
+    if len(in_mw) > 1:
         raise InputError(
-            f"{name} mixes output with capacity factors, or lacks some units: {listing(units)}. Set units or variable."
+            f"{files.name} mixes output with capacity factors, or lacks some units. Set units or variable."
         )
+    files.notes["units"] = ", ".join(units)
     merged = merge(blocks)
-    notes = {
-        "format": readings[0].description["layout"],
-        "files": len(paths),
-        **readings[0].description,
-        "units": ", ".join(units),
-    }
-    del notes["layout"]
-    if want == "wind":
-        facts, values = _wind(merged, readings, options, name, notes)
-    else:
-        facts, values = _generation(merged, readings, options, name, notes, output_unit(units[0]) is not None)
-    values = {field: _started(series, facts, merged, notes) for field, series in values.items()}
-    kept = _with_values(
-        ~np.all([np.isnan(series).all(axis=0) for series in values.values()], axis=0), facts["name"], name, notes
-    )
+    facts, values = _wind(merged, files) if want == "wind" else _generation(merged, files, in_mw.pop())
+    values = {field: while_running(series, facts, merged, files.notes) for field, series in values.items()}
+    kept = np.any([~np.isnan(series).all(axis=0) for series in values.values()], axis=0)
+    _report_empty(list(facts["name"][~kept]), len(facts), files)
     facts = facts[kept].dropna(axis=1, how="all")
-    lon, lat = (
-        facts[axis].to_numpy(float) if axis in facts else np.full(len(facts), np.nan) for axis in ("lon", "lat")
-    )
-    sites = Sites.at_points(
-        lon, lat, **{c: facts[c].to_numpy() for c in facts.columns.difference(["lon", "lat"], sort=False)}
-    )
-    values = {field: np.ascontiguousarray(series[:, kept]) for field, series in values.items()}
-    return MemorySource(merged.times, merged.step, sites, values, notes)
+    lon, lat = facts.reindex(columns=["lon", "lat"]).to_numpy(float).T
+    others = {column: facts[column].to_numpy() for column in facts if column not in ("lon", "lat")}
+    values = {field: np.compress(kept, series, axis=1) for field, series in values.items()}
+    return MemorySource(merged.times, merged.step, Sites.at_points(lon, lat, **others), values, files.notes)
 
 
-def _read_all(paths: list[Path], want: str, options: Options) -> list[Reading]:
+def _read(paths: list[Path], want: str, options: Options) -> _Files:
     """Read each file. Where one leaves the order of day and month open, the others may settle it."""
-    readings, unclear = {}, {}
+    if want not in ("wind", "cf"):
+        raise InputError(f"{paths[0].name} is a table, but sunshine must come from weather files. See [generation].")
+    if options.sites:  # a pattern such as "*.csv" picks up the site table too
+        paths = [path for path in paths if path.resolve() != Path(options.sites).resolve()] or paths
+    found, unclear = {}, {}
     for path in paths:
-        if not is_station_report(path):
-            try:
-                readings[path] = read_series_table(path, want, options)
-            except DateOrderError as error:
-                unclear[path] = error
-        elif want == "wind":
-            readings[path] = read_station_report(path, options.encoding)
-        else:
-            raise InputError(f"{path.name} is a weather station's report, with no plant output. Give it as [wind].")
-    orders = {reading.description.get("date_order") for reading in readings.values()} - {None}
+        try:
+            found[path] = _read_file(path, want, options)
+        except DateOrderError as error:
+            unclear[path] = error
+    orders = list({reading.description.get("date_order") for reading in found.values()} - {None})
     for path, doubt in unclear.items():
         if len(orders) != 1:
             raise doubt
-        readings[path] = read_series_table(path, want, replace(options, date_order=next(iter(orders))))
-    return [readings[path] for path in paths]
+        found[path] = _read_file(path, want, replace(options, date_order=orders[0]))
+    name = paths[0].name if len(paths) == 1 else f"{paths[0].name} (with {len(paths) - 1} more)"
+    notes = {**found[paths[0]].description, "files": len(paths)}
+    return _Files(name, name_sites([found[path] for path in paths]), options, notes)
 
 
-def _wind(
-    merged: Merged, readings: list[Reading], options: Options, name: str, notes: dict[str, Any]
-) -> tuple[pd.DataFrame, dict[Field, FloatArray]]:
-    sites = speeds_by_site(merged, name)
-    _with_values(np.array([bool(levels) for levels in sites.values()]), list(sites), name, notes)
+def _read_file(path: Path, want: str, options: Options) -> Reading:
+    if not is_station_report(path):
+        return read_series_table(path, want, options)
+    if want != "wind":
+        raise InputError(f"{path.name} is a weather station's report, with no plant output. Give it as [wind].")
+    return read_station_report(path, options.encoding)
+
+
+def _wind(merged: Merged, files: _Files) -> tuple[pd.DataFrame, dict[Field, FloatArray]]:
+    sites = speeds_by_site(merged, files.name)
+    _report_empty([site for site, levels in sites.items() if not levels], len(sites), files)
     sites = {site: levels for site, levels in sites.items() if levels}
-    facts = _facts(list(sites), readings, options, None, notes)
-    table_heights = facts.pop("height").to_numpy(float) if "height" in facts else np.full(len(facts), np.nan)
-    values, heights = wind_fields(sites, table_heights, options.height, name)
-    facts = facts.drop(columns="technology", errors="ignore")
-    return facts if heights is None else facts.assign(height=heights), values
+    facts = _facts(list(sites), files, None)
+    values, heights = wind_fields(sites, facts["height"].to_numpy(float), files.options.height, files.name)
+    return facts.drop(columns="technology").assign(height=heights), values
 
 
-def _generation(
-    merged: Merged, readings: list[Reading], options: Options, name: str, notes: dict[str, Any], in_mw: bool
-) -> tuple[pd.DataFrame, dict[Field, FloatArray]]:
+def _generation(merged: Merged, files: _Files, in_mw: bool) -> tuple[pd.DataFrame, dict[Field, FloatArray]]:
     names, output = [channel.site for channel in merged.channels], merged.values
-    facts = _facts(names, readings, options, peak(output) if in_mw else None, notes).drop(
-        columns="height", errors="ignore"
-    )
-    named = [technology(site) if fold(site) in ("solar", "pv", "solarpv", "csp") else "wind" for site in names]
-    stated = facts["technology"] if "technology" in facts else named
-    facts["technology"] = [own if isinstance(own, str) else other for own, other in zip(stated, named, strict=True)]
-    if not in_mw:
-        cf, _, mended = capacity_factors(output, np.ones(len(names)), names, "Check units.")
-        notes |= mended
-        return facts, {Field("cf"): cf}
-    sized = facts["capacity_mw"].notna().to_numpy() if "capacity_mw" in facts else np.zeros(len(facts), dtype=bool)
-    if not sized.any():
-        remedy = (
-            f"Add a column of capacities to {Path(options.sites).name}, or set columns.capacity"
-            if options.sites
-            else "Set sites to a table of their names and capacities"
-        )
-        raise InputError(f"{name} is in {notes['units']}, so the plants' capacities are needed. {remedy}.")
-    if not sized.all():
-        notes["without_capacity"] = list(facts["name"][~sized])
-        warn(f"Left out, for lack of a capacity: {listing(notes['without_capacity'], 20)}.")
-    facts = facts[sized].reset_index(drop=True)
-    remedy = f"{name} was read in {notes['units']}. Check units, and capacity_units or columns.capacity."
-    cf, capacity, mended = capacity_factors(
-        output[:, sized], facts["capacity_mw"].to_numpy(float), list(facts["name"]), remedy
-    )
-    notes |= mended
-    return facts.assign(capacity_mw=capacity), {Field("cf"): cf}
+    facts = _facts(names, files, peak(output) if in_mw else None).drop(columns="height")
+    facts["technology"] = [
+        stated if isinstance(stated, str) else _SOLAR_NAMES.get(fold(name), "wind")
+        for stated, name in zip(facts["technology"], names, strict=True)
+    ]
+    if in_mw:
+        sized = facts["capacity_mw"].notna().to_numpy()
+        _report_unsized(list(facts["name"][~sized]), len(facts), files)
+        facts, output = facts[sized].reset_index(drop=True), output[:, sized]
+    capacity = facts["capacity_mw"].to_numpy(float) if in_mw else np.ones(len(facts))
+    remedy = f"{files.name} was read in {files.notes['units']}: check units, capacity_units and columns.capacity."
+    found = capacity_factors(output, capacity, list(facts["name"]), merged.step, remedy)
+    files.notes.update(found.notes)
+    return facts.assign(capacity_mw=found.capacity) if in_mw else facts, {Field("cf"): found.cf}
 
 
-def _facts(
-    names: list[str], readings: list[Reading], options: Options, peak_mw: FloatArray | None, notes: dict[str, Any]
-) -> pd.DataFrame:
+def _facts(names: list[str], files: _Files, peak_mw: FloatArray | None) -> pd.DataFrame:
     """A row per site: what the site table says and, where it is silent, what the series' own files say."""
-    own = (
-        pd.concat([reading.facts for reading in readings]).groupby(level=0).last().reindex(names).reset_index(drop=True)
-    )
-    if options.sites is None:
-        return own.assign(name=names)
-    aliases = {site: other for reading in readings for site, other in reading.aliases.items()}
-    kinds = dict.fromkeys(kind for other in aliases.values() for kind in other)
-    spellings = [[aliases[site].get(kind, site) for site in names] for kind in kinds]
-    joined = read_site_table(options.sites, **vars(options)).join(names, peak_mw, spellings)
-    notes |= {"site_columns": joined.attrs["columns"], "unmatched": joined.attrs.get("unmatched", [])}
-    return joined.combine_first(own) if len(own.columns) else joined
+    own = pd.concat([reading.facts for reading in files.readings]).groupby(level=0).last()
+    facts = own.reindex(names).reset_index(drop=True).assign(name=names)
+    if files.options.sites is not None:
+        aliases = {site: other for reading in files.readings for site, other in reading.aliases.items()}
+        kinds = dict.fromkeys(kind for other in aliases.values() for kind in other)
+        spellings = [[aliases[site].get(kind, site) for site in names] for kind in kinds]
+        joined = read_site_table(files.options.sites, **vars(files.options)).join(names, peak_mw, spellings)
+        files.notes.update(joined.attrs)
+        facts = joined.combine_first(facts)
+    return facts.reindex(columns=["name", "lon", "lat", "capacity_mw", "technology", "elevation", "height"])
 
 
-def _started(values: FloatArray, facts: pd.DataFrame, merged: Merged, notes: dict[str, Any]) -> FloatArray:
-    """The values, with the time before each site started as gaps."""
-    before = before_start(values, merged.times, merged.step)
-    if "technology" in facts and "lat" in facts:
-        before[:, ((facts["technology"] != "wind") & (facts["lat"].abs() > _POLAR)).to_numpy()] = False
-    counts = before.sum(axis=0)
-    late = {
-        site: f"{merged.times[n]:%Y-%m-%d}"
-        for site, n in zip(facts["name"], counts, strict=True)
-        if 0 < n < len(values)
-    }
-    if late:
-        notes["late_starts"] = notes.get("late_starts", {}) | late
-        found = ", ".join(f"{site} ({day})" for site, day in list(late.items())[:12]) + (" and more" * (len(late) > 12))
-        warn(f"Some sites start part-way through, and the time before counts as missing, not as calm: {found}.")
-    return np.where(before, np.float32(np.nan), values) if counts.any() else values
+def _report_unsized(unsized: list[str], count: int, files: _Files) -> None:
+    if len(unsized) == count:
+        remedy = "Set sites to a table of their names and capacities"
+        if files.options.sites:
+            remedy = f"Add a column of capacities to {Path(files.options.sites).name}, or set columns.capacity"
+        raise InputError(f"{files.name} is in {files.notes['units']}, so the plants' capacities are needed. {remedy}.")
+    if unsized:
+        files.notes["without_capacity"] = unsized
+        warn(f"Left out, for lack of a capacity: {listing(unsized, 20)}.")
 
 
-def _with_values(present: np.ndarray, names: Sequence[str], name: str, notes: dict[str, Any]) -> np.ndarray:
-    """Report the sites that are not `present`, and return that mask."""
-    if not present.any():
-        raise InputError(f"{name} holds only gaps or zeros. Export it again, or check variable and missing.")
-    if empty := [site for site, has in zip(names, present, strict=True) if not has]:
-        notes["empty"] = notes.get("empty", []) + empty
+def _report_empty(empty: list[str], count: int, files: _Files) -> None:
+    if len(empty) == count:
+        raise InputError(f"{files.name} holds only gaps or zeros. Export it again, or check variable and missing.")
+    if empty:
+        files.notes["empty"] = files.notes.get("empty", []) + empty
         warn(f"Left out, since they hold only gaps or zeros: {listing(empty, 20)}.")
-    return present

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.errors import InputError, suggestion
@@ -18,7 +19,7 @@ from windgis.sources.names import fold, listing, words
 from windgis.sources.positions import position_columns, positions
 from windgis.sources.tables import find_column, is_numeric, numbers, read_table, require_column, sample, table_name
 from windgis.sources.tabular.capacities import capacity_columns, choose_capacity
-from windgis.sources.tabular.headings import split_heading
+from windgis.sources.tabular.headings import FOOT, split_heading
 from windgis.sources.tabular.matching import cell_text, match_names
 from windgis.sources.tabular.options import Options
 
@@ -31,7 +32,6 @@ _TECHNOLOGIES = {
     "pv": re.compile("^pv|pv$|solar|photovolt|φωτοβολτ|^sun$"),
     "wind": re.compile("wind|vind|eolic|eolien|αιολικ|^o(n|ff)shore$"),
 }
-_FOOT = 0.3048
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class SiteTable:
 
     def describe(self, rows: IntArray | None = None, peak_mw: FloatArray | None = None) -> pd.DataFrame:
         """For these rows (default: all; −1 for none): `lon`, `lat` and, where the table has them, `name`,
-        `capacity_mw`, `technology`, `elevation` and `height`. `attrs["columns"]` says where each came from.
+        `capacity_mw`, `technology`, `elevation` and `height`. `attrs["site_columns"]` has their headings.
 
         `peak_mw`, each site's highest output, decides among several columns of capacity.
         """
@@ -58,12 +58,12 @@ class SiteTable:
         if capacity := choose_capacity(frame, self.options, None if peak_mw is None else peak_mw[rows >= 0]):
             used["capacity"], facts["capacity_mw"] = capacity
         if heading := self._column("technology", ()) or _technology_column(self.frame):
-            used["technology"], facts["technology"] = heading, [technology(cell_text(cell)) for cell in frame[heading]]
+            used["technology"], facts["technology"] = heading, [_technology(cell_text(cell)) for cell in frame[heading]]
         for role, headings in (("elevation", _ELEVATION_HEADINGS), ("height", HEIGHT_HEADINGS)):
             if heading := self._column(role, headings):
                 used[role], facts[role] = heading, _metres(frame[heading])
         described = pd.DataFrame(facts, index=np.flatnonzero(rows >= 0)).reindex(range(len(rows)))
-        described.attrs = {"columns": used}
+        described.attrs = {"site_columns": used}
         return described
 
     def join(
@@ -73,37 +73,29 @@ class SiteTable:
 
         `name` is spelled as in that column. Names without a row are reported, and listed in `attrs["unmatched"]`.
         """
-        given = self.options.columns.get("name")
-        spent = {*position_columns(self.frame, self.options.columns), *capacity_columns(self.frame)}
-        headings = (
-            [require_column(self.frame, given, "columns.name")] if given else [h for h in self.frame if h not in spent]
-        )
-        match = match_names(self.frame[headings], [names, *aliases])
-        if match is None and not len(names) == len(self.frame) == 1:
+        match = match_names(self.frame[self._name_columns()], [names, *aliases])
+        if match is None and len(names) == len(self.frame) == 1:
+            return self.describe(np.array([0]), peak_mw).assign(name=list(names))
+        if match is None:
             raise InputError(
                 f"No column of {table_name(self.frame)} matches the names of the series: {listing(names, 4)}. Its "
                 f"columns are {listing(self.frame.columns)}. Add a column with these names, or check sites."
             )
-        if match is None:
-            return self.describe(np.array([0]), peak_mw).assign(name=list(names))
-        joined = self.describe(match.rows, peak_mw)
         known = [cell_text(cell) for cell in self.frame[match.heading]]
-        joined["name"] = [known[row] if row >= 0 else name for name, row in zip(names, match.rows, strict=True)]
         unmatched = [name for name, row in zip(names, match.rows, strict=True) if row < 0]
-        unused = (
-            [name for row, name in enumerate(known) if name and row not in set(match.rows)] if len(known) < 5000 else []
+        _report_unmatched(
+            unmatched, len(names), list(filter(None, np.delete(known, match.rows[match.rows >= 0]))), self
         )
-        if unmatched:
-            warn(
-                f"{table_name(self.frame)} has no row for {len(unmatched)} of {len(names)} series: {listing(unmatched, 20)}."
-                + (
-                    f" Its rows without a series are {listing(unused)}."
-                    if 0 < len(unused) <= 8
-                    else suggestion(unmatched[0], unused)
-                )
-            )
-        joined.attrs = {"columns": joined.attrs["columns"] | {"name": match.heading}, "unmatched": unmatched}
+        joined = self.describe(match.rows, peak_mw)
+        joined["name"] = [known[row] if row >= 0 else name for name, row in zip(names, match.rows, strict=True)]
+        joined.attrs = {"site_columns": joined.attrs["site_columns"] | {"name": match.heading}, "unmatched": unmatched}
         return joined
+
+    def _name_columns(self) -> list[str]:
+        if given := self._column("name", ()):
+            return [given]
+        spent = {*position_columns(self.frame, self.options.columns), *capacity_columns(self.frame)}
+        return [heading for heading in self.frame.columns if heading not in spent]
 
     def _column(self, role: str, headings: Sequence[str]) -> str | None:
         given = self.options.columns.get(role)
@@ -130,32 +122,39 @@ def facts_in_series(frame: pd.DataFrame, sites: pd.Series, options: Options) -> 
     """What the spare columns of a series table say of each site, as in `SiteTable.describe`, by the site's name."""
     if options.sites is not None or frame.columns.empty:
         return pd.DataFrame()
-    plain = capacity_columns(frame, plainly=True)
-    frame = frame.drop(
-        columns=[h for h in capacity_columns(frame) if h not in plain and h != options.columns.get("capacity")]
-    )
-    by_site = frame.groupby(sites.to_numpy(), sort=False)
-    for heading in (heading for heading in plain if by_site[heading].nunique().max() > 1):
-        raise InputError(
-            f'In {table_name(frame)}, "{heading}" changes over time. Divide the output by it, and give those '
-            "capacity factors as the series."
-        )
-    firsts = frame.assign(line=frame.index).groupby(sites.to_numpy(), sort=False).first()
-    names, firsts = firsts.index, firsts.set_index("line")
-    firsts.attrs = frame.attrs
+    # Among series, a column in MW is more output unless it is headed as a capacity.
+    capacities = [*capacity_columns(frame, plainly=True), options.columns.get("capacity")]
+    frame = frame.drop(columns=[heading for heading in capacity_columns(frame) if heading not in capacities])
+    by_site = frame.assign(**{"": frame.index}).groupby(sites.to_numpy(), sort=False)
+    for heading in frame.columns.intersection(capacities):
+        if by_site[heading].nunique().max() > 1:
+            raise InputError(
+                f'In {table_name(frame)}, "{heading}" changes over time. Divide the output by it, and give those '
+                "capacity factors as the series."
+            )
+    firsts = by_site.first()
+    rows = firsts.set_index("")
+    rows.attrs = frame.attrs
     options = replace(options, columns={role: h for role, h in options.columns.items() if h in frame.columns})
-    facts = SiteTable(firsts, *positions(firsts, options.crs, options.columns), options).describe()
-    return facts.drop(columns="name", errors="ignore").set_axis(names)
+    facts = SiteTable(rows, *positions(rows, options.crs, options.columns), options).describe()
+    return facts.drop(columns="name", errors="ignore").set_axis(firsts.index)
 
 
-def technology(label: str) -> str | None:
-    """ "wind", "pv" or "csp" for a label such as "Onshore wind" or "Solar"; else the folded label, if any."""
+def _technology(label: str) -> str | None:
+    """One of "wind", "pv" and "csp" for a label such as "Onshore wind" or "Solar"; else the folded label, if any."""
     return next((name for name, pattern in _TECHNOLOGIES.items() if pattern.search(fold(label))), fold(label) or None)
 
 
-def _from_vector(path: Path, options: Options) -> SiteTable:
-    import shapely
+def _report_unmatched(unmatched: list[str], count: int, unused: list[str], table: SiteTable) -> None:
+    name = table_name(table.frame)
+    if unmatched:
+        near = suggestion(unmatched[0], unused) if len(unmatched) == 1 else ""
+        warn(f"{name} has no row for {len(unmatched)} of {count} series: {listing(unmatched, 20)}.{near}")
+    if unused:
+        warn(f"These rows of {name} have no series: {listing(unused)}.")
 
+
+def _from_vector(path: Path, options: Options) -> SiteTable:
     from windgis.sources.vectors import read_vector
 
     features = read_vector(path, crs=options.crs, encoding=options.encoding)
@@ -170,7 +169,7 @@ def _technology_column(frame: pd.DataFrame) -> str | None:
     """Of the columns headed as a technology, the one in which most cells name wind or sun."""
 
     def known(heading: str) -> int:
-        return sum(technology(cell) in _TECHNOLOGIES for cell in sample(frame[heading]))
+        return sum(_technology(cell) in _TECHNOLOGIES for cell in sample(frame[heading]))
 
     headed = [h for h in frame.columns if _TECHNOLOGY_HEADING.search(fold(h)) and not is_numeric(frame[h])]
     return max((heading for heading in headed if known(heading)), key=known, default=None)
@@ -180,4 +179,4 @@ def _metres(column: pd.Series) -> FloatArray:
     in_feet = bool({"ft", "feet"} & {*words(column.name), split_heading(str(column.name))[1]})
     if not pd.api.types.is_numeric_dtype(column):
         column = column.map(lambda cell: re.sub(r"(?<=\d) ?m$", "", cell) if isinstance(cell, str) else cell)
-    return numbers(column) * (_FOOT if in_feet else 1.0)
+    return numbers(column) * (FOOT if in_feet else 1.0)

@@ -10,8 +10,9 @@ import pandas as pd
 from windgis.model.errors import InputError
 from windgis.sources.names import fold
 from windgis.sources.positions import parse_angle
-from windgis.sources.tabular.blocks import Block, Channel, Reading
+from windgis.sources.tabular.blocks import REPORT_FORMAT, Block, Channel, Reading
 from windgis.sources.tabular.dates import month_number
+from windgis.sources.tabular.headings import FOOT
 from windgis.sources.tabular.numerals import parse_number
 from windgis.sources.tabular.stamps import DAY
 from windgis.sources.text import read_bytes, read_text
@@ -20,7 +21,6 @@ _TITLE = re.compile(
     r"(monthly|annual|yearly)\s+climatological\s+summary(?:\s+for\s+([^\W\d]+)\W*(\d{4}))?", re.IGNORECASE
 )
 _ANGLE = r"\s*:\s*([NSEW]?[ \d.,+-]*\d[^A-Za-z\n]*(?:[NSEW]\b)?)"
-_FOOT = 0.3048
 
 
 def is_station_report(path: Path) -> bool:
@@ -38,7 +38,7 @@ def read_station_report(path: Path, encoding: str | None = None) -> Reading:
         site = name[1] if name else ""
         blocks.append(_days(path, lines[start:end], start + 1, site))
         facts[site] = _facts(text, path)
-    return Reading(blocks, {"layout": "monthly station report", "time_zone": "calendar days"}, pd.DataFrame(facts).T)
+    return Reading(blocks, {"format": REPORT_FORMAT, "time_zone": "calendar days"}, pd.DataFrame(facts).T)
 
 
 def _days(path: Path, lines: list[str], first_line: int, site: str) -> Block:
@@ -112,5 +112,5 @@ def _facts(text: str, path: Path) -> dict[str, float]:
     if not (facts["lon"] or facts["lat"]):  # a station that was never set up
         facts |= {"lon": np.nan, "lat": np.nan}
     if found := re.search(r"(?i)\belev(?:ation)?\s*:\s*(-?\d+(?:[.,]\d+)?)\s*(f)?", text):
-        facts["elevation"] = parse_number(found[1], ".") * (_FOOT if found[2] else 1)
+        facts["elevation"] = parse_number(found[1], ".") * (FOOT if found[2] else 1)
     return facts

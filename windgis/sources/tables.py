@@ -1,6 +1,7 @@
 """Tables as people save them: CSV, TSV and xlsx, with any separator, decimal mark, titles, units row or totals."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -166,7 +167,7 @@ def _parse(
 ) -> pd.DataFrame:
     if "\x00" in text:
         raise InputError(f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}, is damaged. Copy it again.")
-    records = split_records(text, name, separator)
+    records = split_records(unicodedata.normalize("NFC", text), name, separator)
     TABLE_COLUMNS.check(max(records.widths), name)
     head = [records.cells(i) for i in range(min(SAMPLE_ROWS, len(records.rows)))]
     if not any(map(any, head)):

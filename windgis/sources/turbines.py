@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from windgis.model.arrays import FloatArray
 from windgis.model.curve import PowerCurve
 from windgis.model.errors import InputError, WindgisError
 from windgis.sources.names import fold, words
@@ -72,6 +73,14 @@ def nearest_turbines(query: str, most: int = 3) -> list[Turbine]:
     return [turbine for turbine in sorted(library(), key=likeness, reverse=True)[:most] if likeness(turbine) > 0.6]
 
 
+def capped_curve(name: str, speed: FloatArray, cf: FloatArray, rated_mw: float | None) -> PowerCurve:
+    """A maker's table, cut off at the nameplate. Points to the hundredth of a m/s keep the line straight up to it."""
+    crossed = np.flatnonzero((cf[:-1] - 1) * (cf[1:] - 1) < 0)
+    crossings = 100 * (speed[crossed] + (1 - cf[crossed]) * np.diff(speed)[crossed] / np.diff(cf)[crossed])
+    points = np.union1d(speed, np.clip(np.r_[np.floor(crossings), np.ceil(crossings)] / 100, speed[0], speed[-1]))
+    return PowerCurve(name, points, np.minimum(np.interp(points, speed, cf), 1.0), rated_mw)
+
+
 def _spellings(turbine: Turbine) -> set[str]:
     family, _, *variant = turbine.name.split("/")
     rated = (f"{turbine.rated_mw:g}", f"{turbine.rated_mw:.1f}" if turbine.rated_mw.is_integer() else "")
@@ -92,7 +101,7 @@ def _rows(file_name: str) -> list[dict[str, str]]:
 def _turbine(facts: dict[str, str], watts: dict[str, str]) -> Turbine:
     name, rated = facts["turbine_type"], float(facts["nominal_power"])
     speed, power = np.array(sorted((float(speed), float(power)) for speed, power in watts.items() if power)).T
-    curve = PowerCurve(name, speed.copy(), np.minimum(power / rated, 1.0), rated / 1e6)
+    curve = capped_curve(name, speed, power / rated, rated / 1e6)
     # Heights are listed with ";" or "/" between them, and some with a decimal comma.
     heights = tuple(float(h.replace(",", ".")) for h in re.findall(r"\d+(?:[.,]\d+)?", facts["hub_height"]))
     diameter = float(facts["rotor_diameter"])

@@ -8,6 +8,8 @@ import pandas as pd
 
 from windgis.model.arrays import FloatArray, IntArray
 
+REPORT_FORMAT = "monthly station report"
+
 
 @dataclass(frozen=True)
 class Channel:

@@ -1,6 +1,7 @@
 """The installed capacity in a site table."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -43,36 +44,43 @@ def capacity_columns(frame: pd.DataFrame, plainly: bool = False) -> list[str]:
 
 
 def choose_capacity(frame: pd.DataFrame, options: Options, peak_mw: FloatArray | None) -> tuple[str, FloatArray] | None:
-    """The heading and the values [MW] of the capacity. Among several, the one that the plants' peaks bear out."""
+    """The heading and the values [MW] of the capacity.
+
+    Among several that differ, it is the one that the plants' peaks bear out, or the only one headed as a capacity.
+    """
     given = options.columns.get("capacity")
     headings = [require_column(frame, given, "columns.capacity")] if given else capacity_columns(frame)
     found = {heading: _megawatts(frame[heading], options.capacity_units) for heading in headings}
     found = {heading: values for heading, values in found.items() if not np.isnan(values).all()}
     if not found:
         return None
-    first = next(iter(found))
-    if all(np.allclose(values, found[first], equal_nan=True) for values in found.values()):
-        return first, found[first]
+    best: str | None = next(iter(found))
+    if not all(np.allclose(values, found[str(best)], equal_nan=True) for values in found.values()):
+        plain = [heading for heading in capacity_columns(frame, plainly=True) if heading in found]
+        best = _borne_out(found, peak_mw, table_name(frame)) or (plain[0] if len(plain) == 1 else None)
+    if best is not None:
+        return best, found[best]
+    doubt = f"{table_name(frame)} has several columns of capacity, {listing(found)}"
+    if peak_mw is not None:
+        raise InputError(f"{doubt}, and the output does not show which is right. Set columns.capacity to one.")
+    warn(f"{doubt}, and none is used. Set columns.capacity to one.")
+    return None
+
+
+def _borne_out(found: dict[str, FloatArray], peak_mw: FloatArray | None, name: str) -> str | None:
+    """The column that fits the peak output of most plants, if that is half of them or more."""
     if peak_mw is None:
-        warn(
-            f"{table_name(frame)} has several columns of capacity, {listing(found)}, and none is used. Set columns.capacity."
-        )
         return None
-    with np.errstate(invalid="ignore", divide="ignore"):
-        borne_out = {
-            h: int(np.sum((peak_mw / v >= _PEAK_BAND[0]) & (peak_mw / v <= _PEAK_BAND[1]))) for h, v in found.items()
-        }
-    best, second = sorted(borne_out, key=lambda heading: -borne_out[heading])[:2]
-    if borne_out[best] == borne_out[second] or 2 * borne_out[best] < len(frame):
-        raise InputError(
-            f"{table_name(frame)} has several columns of capacity, {listing(found)}, and the output does not show "
-            f'which is right. Set columns.capacity, for example "{best}".'
-        )
+    low, high = _PEAK_BAND
+    fits = Counter({h: int(np.sum((peak_mw >= low * mw) & (peak_mw <= high * mw))) for h, mw in found.items()})
+    (best, most), (second, fewer) = fits.most_common(2)
+    if most == fewer or 2 * most < len(peak_mw):
+        return None
     warn(
-        f'Capacities come from "{best}" in {table_name(frame)}: it fits the peak output of {borne_out[best]} of '
-        f'{len(frame)} plants, and "{second}" that of {borne_out[second]}. To choose, set columns.capacity.'
+        f'Capacities come from "{best}" in {name}: it fits the peak output of {most} of {len(peak_mw)} plants, and '
+        f'"{second}" that of {fewer}. To choose, set columns.capacity.'
     )
-    return best, found[best]
+    return best
 
 
 def _factor(heading: str) -> float | None:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from windgis.model.arrays import FloatArray
+from windgis.model.arrays import BoolArray
 from windgis.model.errors import InputError
 from windgis.model.notices import warn
-from windgis.sources.generation import RARE
+from windgis.sources.generation import MOST_OVERSHOOT, RARE
 from windgis.sources.names import fold
 from windgis.sources.tabular.blocks import Block
 from windgis.sources.tabular.headings import is_percent, output_unit
@@ -24,7 +24,7 @@ def to_speeds(block: Block, given: str | None) -> Block:
     values = block.values.copy()
     for column, (channel, stated) in enumerate(zip(block.channels, block.units, strict=True)):
         unit, raw = given or stated, block.values[:, column]
-        factor = speed_factor(unit or "")
+        factor = _speed_factor(unit or "")
         if factor is None:
             cause = (
                 f'"{unit}" is not a unit of speed' if unit else f"{_first(block, column, ~np.isnan(raw))} has no unit"
@@ -58,7 +58,7 @@ def to_output(block: Block, given: str | None) -> Block:
             values[:, column] /= 100
         elif fold(unit or "") not in _FRACTIONS:
             raise InputError(f'"{unit}" is not a unit of output. Set units to one such as "MW", "kWh", "%" or "1".')
-        elif (beyond := (raw > 1.1) & ~np.isin(raw, _NINES[3:])).sum() > RARE * np.sum(~np.isnan(raw)):
+        elif (beyond := (raw > MOST_OVERSHOOT) & ~np.isin(raw, _NINES[3:])).sum() > RARE * np.sum(~np.isnan(raw)):
             raise InputError(
                 f"{_first(block, column, beyond)} is not a capacity factor from 0 to 1. Set units, such as "
                 '"MW", "kWh" or "%", and for power or energy also sites, a table with the capacities.'
@@ -72,12 +72,18 @@ def to_output(block: Block, given: str | None) -> Block:
     return replace(block, values=values, units=tuple(given or unit or "1" for unit in block.units))
 
 
+def _speed_factor(unit: str) -> float | None:
+    """Weather services often keep whole tenths, as "0.1 m/s"."""
+    factor = speed_factor(unit.removeprefix("0.1"))
+    return factor / 10 if factor and unit.startswith("0.1") else factor
+
+
 def _warn_if_overruled(block: Block, stated: str | None, given: str | None, differs: bool) -> None:
     if stated and given and differs:
         warn(f'{block.path.name} gives its values in {stated}, but units = "{given}" overrules that.')
 
 
-def _first(block: Block, column: int, where: FloatArray | np.ndarray) -> str:
+def _first(block: Block, column: int, where: BoolArray) -> str:
     row = int(np.argmax(where))
     return (
         f'{block.path.name}, line {block.lines[row]}: {block.values[row, column]:g} at "{block.channels[column].site}"'

@@ -80,8 +80,8 @@ def _columns(frame: pd.DataFrame) -> tuple[str, str]:
     speeds = [heading for heading in speeds if speed_factor(split_heading(heading)[1] or "") == 1] or speeds
     if not speeds or not powers:
         raise InputError(
-            f"{table_name(frame)} is not a power curve: it has no column of {'power' if speeds else 'wind speed'}, only "
-            f'{listing(frame.columns)}. Head the columns like "speed (m/s)" and "power (kW)".'
+            f"{table_name(frame)} is not a power curve: it has no column of {'power' if speeds else 'wind speed'}, "
+            f'only {listing(frame.columns)}. Head the columns like "speed (m/s)" and "power (kW)".'
         )
     if len(speeds) > 1 or len(powers) > 1:
         found = listing(speeds if len(speeds) > 1 else powers)
@@ -109,11 +109,11 @@ def _full_power(frame: pd.DataFrame, heading: str, peak: float) -> tuple[float, 
         return peak, None
     rated_mw = _stated_nameplate(frame)
     if rated_mw is None or peak == 0:
-        return peak, peak * to_mw
+        return peak, round(peak * to_mw, 9)
     if abs(peak * to_mw / rated_mw - 1) > _NEAR_RATED:
         raise InputError(
-            f'{table_name(frame)} states a rated power of {rated_mw:g} MW, but "{heading}" peaks at {peak * to_mw:g} MW. '
-            "Check the units, and that no rows are missing."
+            f'{table_name(frame)} states a rated power of {rated_mw:g} MW, but "{heading}" peaks at '
+            f"{peak * to_mw:g} MW. Check the units, and that no rows are missing."
         )
     return rated_mw / to_mw, rated_mw
 

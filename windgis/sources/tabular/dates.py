@@ -41,7 +41,7 @@ _ZONES |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pd
 _HALF_DAY = r"[ap]\.? ?m\b\.?|[πμ]\.?μ\.?"
 _ZONE = rf"(?:(?:{'|'.join(_ZONES)})\b)?(?:[+-]\d\d?(?::?\d\d)?)?"
 _TAIL = rf" ?(?:{_HALF_DAY}|uhr|h\b)? ?{_ZONE}"
-_COLONS = re.compile(rf"(?<![\d:])\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?!\d){_TAIL}")
+_COLONS = re.compile(rf"(?:(?<![\d:])|(?<=\d{{4}}:))\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?!\d){_TAIL}")
 _LAST = re.compile(rf"(?<=\d[ t_:])(?:\d\d?(?:\.\d\d){{0,2}}|\d{{4}}|\d{{6}}){_TAIL}$")
 _CLOCK = re.compile(
     rf"(\d\d?)(?:[:.h]?(\d\d))?(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:({_HALF_DAY})|uhr|h\b)? ?([a-z]*)([+-][\d:]+)?"
@@ -84,7 +84,7 @@ def parse_clock(text: str) -> tuple[float, float | None] | None:
 
 
 def parse_offset(text: str) -> float | None:
-    """ "+02:00", "+0200" or "+2" in seconds."""
+    """An offset such as "+02:00", "+0200" or "+2", in seconds."""
     found = re.fullmatch(r"([+-])(\d\d?)(?::?(\d\d))?", text)
     return None if found is None else (int(found[2]) * 3600 + int(found[3] or 0) * 60) * float(found[1] + "1")
 

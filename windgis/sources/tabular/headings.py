@@ -5,11 +5,13 @@ import unicodedata
 
 from windgis.sources.names import fold
 
+FOOT = 0.3048  # [m]
+
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 _SPEED = r"m ?[/_]? ?s(?:ec)?|m[ .·*]?s(?:\^|\*\*)?-1|mps|km ?[/_]? ?hr?|km ?h-1|kph|mph|mi/h|kn|kts?|knots?|ft/s"
 _OUTPUT = r"[kmg]wh?|twh|[km]wp|wh"
-_OTHER = r"[°º] ?[cfne]?|deg(?:rees?)?(?: ?[cfne])?|[cfkmwv1%]|ft|k?m|mm|[hk]?pa|mbar|w/m\^?2|kg/m\^?3|p\.?u\.?|utc|gmt"
+_OTHER = r"[°º] ?[cfne]?|deg(?:rees?)?(?: ?[cfne])?|[cfkmwv%]|ft|k?m|mm|[hk]?pa|mbar|w/m\^?2|kg/m\^?3|p\.?u\.?|utc|gmt"
 _ROW_WORDS = r"units?|percent|fraction|text|ts|rn|avg|smp|wvc|std|max|min|[ymdhs/.: -]{6,}"
 _UNIT_CELL = re.compile(rf"[(\[].*[)\]]|{_SPEED}|{_OUTPUT}|{_OTHER}|{_ROW_WORDS}", re.IGNORECASE)
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
@@ -40,7 +42,7 @@ def output_unit(unit: str | None) -> tuple[float, bool] | None:
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """ "Athens (km/h)" is Athens and km/h; so is "Athens_km/h". Brackets that hold no unit stay in the name."""
+    """The name and the unit of "Athens (km/h)" or "Athens_km/h". Brackets that hold no unit stay in the name."""
     heading = _REPEAT.sub("", heading)
     for bracket in reversed(list(_BRACKETS.finditer(heading))):
         unit = re.sub(r"^in\s+", "", _plain(bracket[1]))

@@ -25,15 +25,6 @@ _ROUNDED_ABOVE = 240
 _STATED_ZONE = re.compile(r"(?<![a-z])(?:(?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|cet|eet|wet)(?![a-z])", re.IGNORECASE)
 
 
-@dataclass(frozen=True, eq=False)
-class Intervals:
-    """For the table's `rows`, in order of time: when each interval starts, and how long it is [s]."""
-
-    rows: IntArray
-    starts: IntArray
-    durations: IntArray
-
-
 @dataclass(frozen=True)
 class Clock:
     """How a table keeps time. `zone` is None where nothing says, and UTC is then assumed."""
@@ -61,15 +52,20 @@ def find_clock(stamps: Stamps, groups: list[IntArray], options: Options) -> Cloc
             f"The times in {table_name(stamps.column)} run from one step after midnight to midnight, as if each ended "
             'its step. They were read as starts: set stamps = "end" or "start".'
         )
-    return Clock(UTC if stamps.offsets is not None else _zone(stamps.column, options.time_zone), ends, step)
+    return Clock(UTC if stamps.offsets is not None else _zone(stamps, options.time_zone), ends, step)
 
 
-def to_intervals(stamps: Stamps, rows: IntArray, clock: Clock, needed: BoolArray) -> Intervals:
-    """The intervals of one site's rows. Days and months keep their calendar dates, whatever the zone."""
+def to_intervals(
+    stamps: Stamps, rows: IntArray, clock: Clock, needed: BoolArray
+) -> tuple[IntArray, IntArray, IntArray]:
+    """One site's rows in order of time, when each one's interval starts, and how long it is [s].
+
+    Days and months keep their calendar dates, whatever the zone.
+    """
     if stamps.seconds[rows[0]] > stamps.seconds[rows[-1]]:
         rows = rows[::-1]  # newest first: of a repeated hour, the later one comes first
     unit = 60 if clock.step >= _ROUNDED_ABOVE else 1
-    seconds = (np.round(stamps.seconds[rows] / unit) * unit).astype(np.int64)
+    seconds: IntArray = (np.round(stamps.seconds[rows] / unit) * unit).astype(np.int64)
     if stamps.offsets is not None and clock.step < DAY:
         seconds -= np.nan_to_num(stamps.offsets[rows]).astype(np.int64)
     elif clock.zone is not None and clock.step < DAY:
@@ -86,12 +82,12 @@ def to_intervals(stamps: Stamps, rows: IntArray, clock: Clock, needed: BoolArray
     if SHORTEST_MONTH <= clock.step <= 31 * DAY:
         months = (seconds - clock.ends).astype("datetime64[s]").astype("datetime64[M]")
         starts, ends = (edge.astype("datetime64[s]").astype(np.int64) for edge in (months, months + 1))
-        return Intervals(rows, starts, ends - starts)
+        return rows, starts, ends - starts
     durations = _durations(-seconds[::-1], clock.step)[::-1] if clock.ends else _durations(seconds, clock.step)
-    return Intervals(rows, seconds - durations * clock.ends, durations)
+    return rows, seconds - durations * clock.ends, durations
 
 
-def parse_zone(text: str) -> tzinfo:
+def _parse_zone(text: str) -> tzinfo:
     """A zone from a name such as "Europe/Athens", or from an offset such as "+10:00" or "UTC+2"."""
     offset = parse_offset(re.sub(r"^(utc|gmt|z$)", "", text.lower().replace(" ", "")) or "+0")
     if offset is not None and abs(offset) < DAY:
@@ -105,24 +101,20 @@ def parse_zone(text: str) -> tzinfo:
     return ZoneInfo(known[text.strip().lower()])
 
 
-def _zone(column: pd.Series, given: str | None) -> tzinfo | None:
-    titles = re.findall(r"(?im)^.*\btime.*$", column.attrs.get("titles", ""))
-    in_heading = _STATED_ZONE.search(str(column.name))
+def _zone(stamps: Stamps, given: str | None) -> tzinfo | None:
+    """UTC in a heading; else the key; else a zone in a heading or on a title line such as "Times in CET"."""
+    in_heading = _STATED_ZONE.search(stamps.headings)
     if in_heading and (not given or in_heading[0].lower().startswith(("utc", "gmt"))):
-        return parse_zone(in_heading[0])
+        return _parse_zone(in_heading[0])
     if given:
-        return parse_zone(given)
-    # A line such as "Exported at time 12:00 UTC" says nothing about the rows.
-    stated = {
-        zone.upper()
-        for line in titles
-        if not re.search(r"\d:\d\d(:\d\d)? [A-Z]", line)
-        for zone in _STATED_ZONE.findall(line)
-    }
+        return _parse_zone(given)
+    # A line with a date on it, such as the time of the export, says nothing about the rows.
+    lines = re.findall(r"(?im)^(?!.*\d{4}).*\btime.*$", stamps.column.attrs["titles"])
+    stated = {zone.upper() for line in lines for zone in _STATED_ZONE.findall(line)}
     if len(stated) == 1:
-        return parse_zone(stated.pop())
-    if "local" in words(column.name):
-        warn(f'{table_name(column)} has local times, in "{column.name}". They were read as UTC: set time_zone.')
+        return _parse_zone(stated.pop())
+    if "local" in words(stamps.headings):
+        warn(f"{table_name(stamps.column)} has local times, which were read as UTC. Set time_zone.")
     return None
 
 

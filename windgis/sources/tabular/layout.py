@@ -105,10 +105,18 @@ class _Shape:
         above = [i for i in range(first - 1, after, -1) if self.texts(i) or self.kinds[i].count("text") > 1]
         worded = [i for i in above if self.texts(i) and self.is_full(i)]
         named = [i for i in worded if not _is_units_row(self.rows[i])]
+        while len(named) > 1 and self.is_spoilt(named[0]) and all(self.rows[named[1] : named[0]]):
+            named.pop(0)
         partial = [i for i in above if self.filled[i] > 1 and not self.rows[i][0].startswith("#")]
-        # Headings may be numbers too, such as years or the codes of stations.
-        numbered = [first] if after < 0 and self.texts(first) and self.time is None else []
+        # Headings may be numbers too, such as years or the speeds of a power curve.
+        numbered = [first] if after < 0 and "text" in self.kinds[first] and self.time is None else []
         return next(iter(named or worded or numbered or partial[::-1]), None)
+
+    def is_spoilt(self, row: int) -> bool:
+        """Whether a row may be data with a slip in it, which must be reported and not taken for the header."""
+        if self.time is not None:
+            return sum(map(str.isdigit, "".join(self.rows[row][self.time : self.time + 1]))) > 4
+        return any(self.kind(row, j) == kind for j, kind in self.typed.items())
 
     def first_full_row(self) -> int | None:
         rows = [i for i in range(len(self.rows)) if self.filled[i] and not self.rows[i][0].startswith("#")]

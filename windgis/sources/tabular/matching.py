@@ -1,10 +1,10 @@
 """Which row of a site table each series belongs to."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -41,13 +41,10 @@ def match_names(frame: pd.DataFrame, spellings: Sequence[Sequence[str]]) -> Matc
         return None
     best = [match for match in matches if match.count == most]
     best = [match for match in best if not match.repeated] or best
-    if rivals := [
-        match.heading
-        for match in best
-        if not np.array_equal(match.rows, best[0].rows) and match.heading != best[0].heading
-    ]:
+    rivals = {match.heading for match in best if not np.array_equal(match.rows, best[0].rows)} - {best[0].heading}
+    if rivals:
         raise InputError(
-            f"In {table_name(frame)}, the series' names fit {listing(dict.fromkeys([best[0].heading, *rivals]))} equally "
+            f"In {table_name(frame)}, the series' names fit {listing([best[0].heading, *sorted(rivals)])} equally "
             f'well, but on different rows. Set columns.name, for example "{best[0].heading}".'
         )
     if best[0].repeated:
@@ -67,7 +64,8 @@ def cell_text(cell: object) -> str:
 
 
 def _loose(name: str) -> str:
-    return name.removesuffix(".0").lstrip("0") or "0" if re.fullmatch(r"\d+(\.0)?", name) else fold(name)
+    """Folded; a whole number also loses the zeros that a spreadsheet would drop or add."""
+    return (name.removesuffix(".0").lstrip("0") or "0") if re.fullmatch(r"\d+(\.0)?", name) else fold(name)
 
 
 def _match(heading: str, cells: list[str], names: Sequence[str]) -> Match:
@@ -76,7 +74,7 @@ def _match(heading: str, cells: list[str], names: Sequence[str]) -> Match:
     keys: tuple[Callable[[str], str], ...] = (str.strip, _loose)
     for key in keys:  # exact names first, so that "A-1" and "A1" can both be sites
         index = _index(cells, key, set(rows.tolist()))
-        for position in np.flatnonzero(rows < 0):
+        for position in np.flatnonzero(rows < 0).tolist():
             if found := index.get(key(names[position])):
                 rows[position] = found[0]
                 repeated += found if len(found) > 1 else []
@@ -94,6 +92,8 @@ def _index(cells: list[str], key: Callable[[str], str], taken: set[int]) -> Mapp
 def _without_shared_ends(names: Sequence[str]) -> list[str]:
     """The names, less the whole words that all of them start or end with."""
     parts = [re.split(r"[\s_:/|.-]+", name.strip().casefold()) for name in names]
-    start = len(os.path.commonprefix(parts))
-    end = len(os.path.commonprefix([part[::-1] for part in parts]))
+    start, end = (
+        len(list(takewhile(lambda same: len(set(same)) == 1, zip(*ordered, strict=False))))
+        for ordered in (parts, [part[::-1] for part in parts])
+    )
     return [" ".join(part[start : len(part) - end]) for part in parts]

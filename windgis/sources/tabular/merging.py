@@ -119,7 +119,7 @@ def _conflict(
     places = [f"{parts[owners[row]][0].path.name}, line {lines[row]}" for row in (firsts[0], seconds[0])]
     times = pd.DatetimeIndex(starts[firsts].astype("datetime64[s]"))
     found = f"{places[0]} and {places[1]} give {channel.site} different values for {times[0]:%Y-%m-%d %H:%M}."
-    clocks_go_back = (times.dayofweek == 6) & (times.hour < 5) & times.month.isin((3, 4, 9, 10, 11))
+    clocks_go_back = (times.day_of_week == 6) & (times.hour < 5) & times.month.isin((3, 4, 9, 10, 11))
     if clocks_go_back.all() and not all(block.zoned for block, _, _ in parts):
         raise InputError(f'{found} That is when summer time ends: set time_zone, for example "Europe/Athens".')
     if len(firsts) > _MOST_CONFLICTS * count:

@@ -71,6 +71,7 @@ def evident_decimal(cells: Iterable[str]) -> str | None:
 
 
 def _tidy(cell: str) -> str:
-    return (
-        cell if cell.isascii() and "$" not in cell else unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
-    ).strip()
+    if not cell.isascii() or "$" in cell:
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+    cell = cell.strip()
+    return f"-{cell[:-1]}" if cell.endswith("-") else cell  # as accounting programs write a negative number

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from windgis.sources.names import fold
-from windgis.sources.tabular.blocks import Block, Reading
+from windgis.sources.names import site_key
+from windgis.sources.tabular.blocks import REPORT_FORMAT, Reading
 
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|q[1-4]"
 _PERIOD = re.compile(
@@ -22,60 +22,52 @@ _PERIOD = re.compile(
 
 def name_sites(readings: list[Reading]) -> list[Reading]:
     """Spell each site's name alike in all files. A file that does not name its one site lends it its own name."""
-    single = [i for i, reading in enumerate(readings) if len(_sites(reading)) == 1]
-    names = {i: _sites(readings[i])[0] for i in single}
-    paths = [readings[i].blocks[0].path for i in single]
-    short, whole = (dict(zip(single, labels, strict=True)) for labels in _file_labels(paths))
+    single = [reading for reading in readings if len(_sites(reading)) == 1]
+    names = {reading: _sites(reading)[0] for reading in single}
+    short, whole = _file_labels(single)
     for labels in (short, whole):
-        # Files that give one name different values for the same times are different sites after all.
         files = defaultdict(list)
-        for i in single:
-            files[_key(names[i])].append(i)
+        for reading in single:
+            files[site_key(names[reading])].append(reading)
         for key, members in files.items():
-            if not key or (
-                _overlap([readings[i].blocks[0] for i in members])
-                and "station report" not in readings[members[0]].description["layout"]
-            ):
-                names |= {i: labels[i] for i in members}
+            # Tables that give one name different values for the same times are of different sites after all.
+            if not key or (members[0].description["format"] != REPORT_FORMAT and _overlap(members)):
+                names |= {reading: labels[reading] for reading in members}
     spellings: dict[str, str] = {}
     named = []
-    for i, reading in enumerate(readings):
-        wanted = {site: names.get(i, site or reading.blocks[0].path.stem) for site in _sites(reading)}
-        renamed = {site: spellings.setdefault(_key(name), name) for site, name in wanted.items()}
-        aliases = {
-            new: reading.aliases.get(old, {}) | ({"file": short[i]} if i in short else {})
-            for old, new in renamed.items()
-        }
-        blocks = [
-            replace(block, channels=tuple(replace(channel, site=renamed[channel.site]) for channel in block.channels))
-            for block in reading.blocks
-        ]
-        named.append(replace(reading, blocks=blocks, facts=reading.facts.rename(index=renamed), aliases=aliases))
+    for reading in readings:
+        wanted = {site: names.get(reading, site or reading.blocks[0].path.stem) for site in _sites(reading)}
+        renamed = {site: spellings.setdefault(site_key(name), name) for site, name in wanted.items()}
+        named.append(_renamed(reading, renamed, {"file": short[reading]} if reading in short else {}))
     return named
+
+
+def _renamed(reading: Reading, names: dict[str, str], more_aliases: dict[str, str]) -> Reading:
+    blocks = [
+        replace(block, channels=tuple(replace(channel, site=names[channel.site]) for channel in block.channels))
+        for block in reading.blocks
+    ]
+    aliases = {new: reading.aliases.get(old, {}) | more_aliases for old, new in names.items()}
+    return replace(reading, blocks=blocks, facts=reading.facts.rename(index=names), aliases=aliases)
 
 
 def _sites(reading: Reading) -> list[str]:
     return list(dict.fromkeys(channel.site for block in reading.blocks for channel in block.channels))
 
 
-def _key(name: str) -> str:
-    """Punctuation tells "WT 1.11" from "WT 11.1", so only names without digits are folded."""
-    return " ".join(name.casefold().split()) if re.search(r"\d", name) else fold(name)
-
-
-def _file_labels(paths: list[Path]) -> tuple[list[str], list[str]]:
+def _file_labels(readings: list[Reading]) -> tuple[dict[Reading, str], dict[Reading, str]]:
     """Each file's name and the folders that tell it from the others: without years and months, and with them."""
-    if not paths:
-        return [], []
-    folder = Path(os.path.commonpath([path.absolute().parent for path in paths]))
-    whole = [" ".join(path.absolute().relative_to(folder).with_suffix("").parts) for path in paths]
-    return [_PERIOD.sub("", label).strip(" _-.") or folder.name for label in whole], whole
+    paths = {reading: reading.blocks[0].path.absolute() for reading in readings}
+    folder = Path(os.path.commonpath([path.parent for path in paths.values()] or ["."]))
+    whole = {reading: " ".join(path.relative_to(folder).with_suffix("").parts) for reading, path in paths.items()}
+    return {reading: _PERIOD.sub("", label).strip(" _-.") or folder.name for reading, label in whole.items()}, whole
 
 
-def _overlap(blocks: list[Block]) -> bool:
-    for first, second in pairwise(sorted(blocks, key=lambda block: block.starts[0])):
+def _overlap(readings: list[Reading]) -> bool:
+    blocks = sorted((reading.blocks[0] for reading in readings), key=lambda block: block.starts[0])
+    for first, second in pairwise(blocks):
         _, i, j = np.intersect1d(first.starts, second.starts, return_indices=True)
-        differing = np.abs(first.values[i, 0] - second.values[j, 0]) > 0
-        if 2 * differing.sum() > min(np.sum(~np.isnan(block.values[:, 0])) for block in (first, second)):
+        # Files of consecutive periods may share their edges, but then they agree there.
+        if np.sum(np.abs(first.values[i, 0] - second.values[j, 0]) > 0) > max(1, len(i) / 2):
             return True
     return False

@@ -35,6 +35,7 @@ class Stamps:
     """
 
     column: pd.Series
+    headings: str
     seconds: FloatArray
     offsets: FloatArray | None
     order: str | None
@@ -44,7 +45,9 @@ class Stamps:
 def read_stamps(frame: pd.DataFrame, time: TimeColumns, order: str | None, needed: BoolArray) -> Stamps:
     """Read the time of each row. One that cannot be read is an error in the `needed` rows."""
     column = frame[next(iter(time.parts.values()))]
-    clock, offsets, used_order = np.zeros(len(frame)), np.full(len(frame), np.nan), None
+    clock: FloatArray = np.zeros(len(frame))
+    offsets: FloatArray = np.full(len(frame), np.nan)
+    used_order = None
     if "date" not in time.parts:
         days = _from_parts(frame, time.parts)
     elif all(map(is_number, sample(column))):
@@ -61,7 +64,9 @@ def read_stamps(frame: pd.DataFrame, time: TimeColumns, order: str | None, neede
         _require(column, np.isnan(offsets) & needed, "a time with a zone, as others are", "2024-01-31 13:00+02:00")
     named_end = any(END_WORDS & {*words(heading), fold(heading)} for heading in time.parts.values())
     ends = named_end or ((clock == DAY).any() and not (clock == 0).any())
-    return Stamps(column, days + clock, offsets if has_offsets else None, used_order, bool(ends))
+    return Stamps(
+        column, " ".join(time.parts.values()), days + clock, offsets if has_offsets else None, used_order, bool(ends)
+    )
 
 
 def _require(column: pd.Series, bad: BoolArray, what: str, example: str) -> None:

@@ -1,6 +1,7 @@
 """Merged wind channels as speeds by height."""
 
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -51,36 +52,33 @@ def wind_fields(
     stated = sorted({height for site in levels for height in site if height is not None})
     if len(stated) > 1 and all(site.keys() >= set(stated) for site in levels):
         if given is not None and given not in stated:
-            raise InputError(
-                f"{name} has wind at {', '.join(f'{h:g}' for h in stated)} m, but not at height = {given:g}. Remove that key."
-            )
-        return {
-            Field("speed", h): np.column_stack([site[h] for site in levels]) for h in ([given] if given else stated)
-        }, None
+            found = ", ".join(f"{height:g}" for height in stated)
+            raise InputError(f"{name} has wind at {found} m, but not at height = {given:g}. Remove that key.")
+        wanted = [given] if given else stated
+        return {Field("speed", height): np.column_stack([site[height] for site in levels]) for height in wanted}, None
     if len(stated) == 1 and given not in (None, stated[0]) and all(None not in site for site in levels):
         warn(f"{name} gives the wind at {stated[0]:g} m, but height = {given:g} overrules that.")
         levels = [{given: site[stated[0]]} for site in levels]
-    chosen = [given if given in site else max(site, key=lambda height: height or 0) for site in levels]
     if any(len(site) > 1 for site in levels):
-        warn(
-            f"The sites in {name} do not share their heights, so one height of each is used: the greatest, or the key height."
-        )
+        warn(f"The sites in {name} do not share their heights, so each one's greatest is used, unless height is set.")
+    chosen = [given if given and given in site else max(site, key=lambda height: height or 0) for site in levels]
     known = np.where(np.isnan(table_heights), given or np.nan, table_heights)
     heights = np.array([height or other for height, other in zip(chosen, known, strict=True)], dtype=float)
-    if np.isnan(heights).any():
-        unknown = [site for site, height in zip(sites, heights, strict=True) if np.isnan(height)]
+    _check_heights(heights, list(sites), name)
+    values = np.column_stack([site[height] for site, height in zip(levels, chosen, strict=True)])
+    if np.ptp(heights) == 0:
+        return {Field("speed", float(heights[0])): values}, None
+    return {Field("speed"): values}, heights
+
+
+def _check_heights(heights: FloatArray, sites: list[str], name: str) -> None:
+    if unknown := list(compress(sites, np.isnan(heights))):
         raise InputError(
-            f"{name} does not say how high above the ground the wind was measured, at {listing(unknown, 3)}. Set height "
-            "[m], or give the site table a column height."
+            f"{name} does not say how high above the ground the wind was measured, at {listing(unknown, 3)}. "
+            "Set height [m], or give the site table a column height."
         )
     if (odd := (heights <= 0) | (heights > _HIGHEST)).any():
         raise InputError(
-            f'{heights[odd][0]:g} m is not the height of an anemometer above the ground, at "{list(sites)[np.argmax(odd)]}". '
-            "If that column is the ground's height, rename it to elevation and set height."
+            f'At "{sites[int(np.argmax(odd))]}", {heights[odd][0]:g} m is not the height of an anemometer above the '
+            "ground. If that column is the ground's own height, rename it to elevation and set height."
         )
-    values = np.column_stack([site[height] for site, height in zip(levels, chosen, strict=True)])
-    return (
-        ({Field("speed", float(heights[0])): values}, None)
-        if np.ptp(heights) == 0
-        else ({Field("speed"): values}, heights)
-    )
