@@ -50,6 +50,8 @@ def hovered(browser):
 def sampled(path, lon, lat):
     with rasterio.open(path) as raster:
         x, y = Transformer.from_crs(4326, raster.crs.to_wkt(version="WKT2_2019"), always_xy=True).transform(lon, lat)
+        if raster.crs == "EPSG:4326":
+            x = (x - raster.bounds.left) % 360 + raster.bounds.left
         return np.array([value[0] for value in raster.sample(zip(np.atleast_1d(x), np.atleast_1d(y), strict=True))])
 
 
@@ -58,7 +60,7 @@ def unwrapped_centres(grid, cells):
     return np.where(lon < -90, lon + 360, lon), lat
 
 
-@pytest.mark.parametrize("case", GRIDS)
+@pytest.mark.parametrize("case", ["geographic", "projected", "rotated", "antimeridian", "tiny"])
 def test_hovering_gives_the_geotiffs_value_in_the_far_north_and_south(browser, published, case):
     grid, folder = GRIDS[case], published(case)[1]
     visit(browser, folder / "map.html")

@@ -94,8 +94,7 @@ def _lattice(grid: Grid, view: View) -> dict[str, Any]:
     """The grid's column and row at evenly spaced longitudes and latitudes, so the page needs no projection code."""
     west, _, east, _ = grid.bounds
     if grid.is_geographic:
-        turn = 360 * round((view.centre - (west + east) / 2) / 360)
-        box = (west + turn, grid.bounds[1], east + turn, grid.north)
+        box = grid.bounds
     else:
         margin = 0.1 * view.span
         box = (view.west - margin, view.south - margin, view.east + margin, view.north + margin)
@@ -104,7 +103,7 @@ def _lattice(grid: Grid, view: View) -> dict[str, Any]:
     lon, lat = np.meshgrid(np.linspace(box[0], box[2], nodes), np.linspace(box[1], box[3], nodes))
     x, y = pyproj.Transformer.from_crs(WGS84, grid.crs, always_xy=True).transform(lon, lat)
     if pyproj.CRS(grid.crs).is_geographic:
-        expected = lon - turn if grid.is_geographic else (west + east) / 2
+        expected = lon if grid.is_geographic else (west + east) / 2
         x = x - 360 * np.round((x - expected) / 360)
     columns, rows = (x - west) / grid.dx, (grid.north - y) / grid.dy
     return {"box": box, "nodes": nodes, "columns": packed(columns, "f8"), "rows": packed(rows, "f8")}

@@ -15,7 +15,7 @@ function drawOutlines(map, data) {
   const line = { color: "#37424d", fill: false };
   outline(land, "ground", { color: "#cfd3d6", weight: 0.8, fillColor: "#f4f2ed", fillOpacity: 1 }).addTo(map);
   if (land) outline(region, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 0.6 }).addTo(map);
-  outline(region || land, "lines", { ...line, weight: 0.8, opacity: region ? 0.6 : 0.35 }).addTo(map);
+  outline(region || land, "lines", { ...line, weight: 0.8, opacity: region ? 0.6 : 0.5 }).addTo(map);
   const fleet = data.fleet.map((plant) =>
     L.circleMarker([plant.lat, plant.lon], { pane: "sites", radius: 3, color: "#1d2733", weight: 1.2, fillOpacity: 0, bubblingMouseEvents: false })
       .bindPopup(() => siteCard(plant, data)));

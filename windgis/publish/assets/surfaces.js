@@ -69,7 +69,7 @@ class Cells extends Surface {
   locate(lons, lats) {
     const { width, height, stride, lattice: { box, nodes } } = this.packed;
     const blocksAcross = Math.ceil(width / stride);
-    const across = lons.map((lon) => this.stencil(lon, box[0], box[2]));
+    const across = lons.map((lon) => this.stencil(lon - 360 * Math.floor((lon - box[0]) / 360), box[0], box[2]));
     const found = new Int32Array(lons.length * lats.length).fill(-1);
     const [columns, rows] = [new Float64Array(nodes), new Float64Array(nodes)];
     const weighted = (values, { first, weights: w }, step, offset) => {

@@ -32,7 +32,7 @@
 {{ symbol(0, "fill", "SimpleFill", {"style": fill, "color": colour | rgba(170), "outline_color": colour | rgba,
   "outline_width": width}) }}
 {% endmacro %}
-{% macro label(item, last) %}{{ item.label }}{{ " (simulated)" if style.simulated and last }}{% endmacro %}
+{% macro label(item, last) %}{{ item.label }}{{ " (simulated)" if style.simulated and (last or style.kind == "portfolio") }}{% endmacro %}
 {% if style.kind == "ramp" %}
 {% set least, most = (style.items[0].value, style.items[-1].value) if style.items else (0, 1) %}
 <pipe>
