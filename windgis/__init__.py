@@ -10,6 +10,7 @@ from windgis.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from windgis.api.appraisal import appraise as appraise
+    from windgis.api.demo import demo_study as demo_study
     from windgis.api.factors import factor_model as factor_model
     from windgis.api.frontier import efficient_frontier as efficient_frontier
     from windgis.api.land import available_land as available_land
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "run": "api.study",
     "StudyResults": "api.study",
+    "demo_study": "api.demo",
     "efficient_frontier": "api.frontier",
     "optimal_portfolio": "api.portfolios",
     "out_of_sample": "api.portfolios",
