@@ -41,7 +41,9 @@ def million_cells() -> None:
         rule = {"source": paths[1], "buffer": BUFFER}
         seconds, found = best_of(lambda: available_land(paths[0], rule, resolution=1000, crs="EPSG:3035"), 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    exact = shapely.difference(country, shapely.disjoint_subset_union_all(shapely.buffer(villages, BUFFER, 16))).area
+    exact = shapely.difference(
+        country, shapely.disjoint_subset_union_all(shapely.buffer(villages, BUFFER, quad_segs=16))
+    ).area
     error = abs(float(found.km2.sum()) * 1e6 / exact - 1)
     report("land, a million cells", seconds, "s", detail=f"({found.fraction.size:,} cells, area within {error:.4%})")
     report("land, a million cells, peak memory", peak, "GB", at_most=1.5)
@@ -71,7 +73,7 @@ def with_atlite(prefectures: Path, refuges: Path, like: xarray.DataArray) -> np.
         excluder = atlite.ExclusionContainer(crs=2100, res=100)
         excluder.add_geometry(geopandas.read_file(refuges, columns=[]).geometry, buffer=BUFFER)
         shapes = geopandas.read_file(prefectures, columns=[]).geometry
-        matrix = cutout.availabilitymatrix(shapes, excluder, show_progress=False)
+        matrix = cutout.availabilitymatrix(shapes, excluder, disable_progressbar=True)
     return matrix.sum(matrix.dims[0]).to_numpy()[::-1]
 
 
