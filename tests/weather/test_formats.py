@@ -48,10 +48,14 @@ def test_grib_forecasts_out_of_order_with_missing_cells(tmp_path, edition):
 @pytest.mark.parametrize("sample", ["reduced_gg_pl_32_grib2", "regular_gg_sfc_grib1", "polar_stereographic_sfc_grib2"])
 def test_grib_grids_put_values_where_eccodes_does(tmp_path, sample):
     handle = eccodes.codes_grib_new_from_samples(sample)
+    keys = {"paramId": 207} | (
+        {"DxInMetres": 9000, "DyInMetres": 9000, "LaDInDegrees": 60} if "polar" in sample else {}
+    )
+    eccodes.codes_set_key_vals(handle, keys)
     lon, lat = (eccodes.codes_get_array(handle, key) for key in ("longitudes", "latitudes"))
     eccodes.codes_release(handle)
     values = speeds(len(lon))
-    source, _ = opened(write_grib(tmp_path / "a.grib", sample, [({"paramId": 207}, values)]))
+    source, _ = opened(write_grib(tmp_path / "a.grib", sample, [(keys, values)]))
     np.testing.assert_allclose(at(source, lon, lat)[0], values, atol=1e-4)
 
 

@@ -112,3 +112,15 @@ def test_monthly_means_are_refused_also_by_hour_of_day(tmp_path, hours):
         opened(save(components(wind(times=times)), tmp_path / "a.nc"))
     with pytest.raises(InputError, match="Power is not linear in speed"):
         opened(save(wind(times=times), tmp_path / "a.nc"))
+
+
+def test_a_file_in_local_time_or_stamped_at_the_end(tmp_path):
+    dataset = wind(times=pd.date_range("2020-10-24", periods=48, freq="h"))
+    local = dataset.indexes["time"].tz_localize("UTC").tz_convert("Europe/Athens").tz_localize(None)
+    path = save(dataset.assign_coords(time=local), tmp_path / "a.nc")
+    source, _ = opened(path, time_zone="Europe/Athens", stamps="end")
+    assert_same_wind(source, dataset)
+    assert source.fields[0].offset == pd.Timedelta("-30min")
+    assert opened(path, time_zone="+03:00")[0].times[0] == pd.Timestamp("2020-10-24")
+    with pytest.raises(InputError, match=r"Set wind\.time_zone"):
+        opened(path, time_zone="Athens")

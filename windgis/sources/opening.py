@@ -42,7 +42,7 @@ def open_series(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
 def series_files(paths: Sequence[Path]) -> list[Path]:
     """The files behind these paths, with folders listed and archives unpacked."""
     files: list[Path] = []
-    for path in [Path(path) for path in paths if not str(path).endswith(_SIDE_FILES)] or map(Path, paths):
+    for path in [Path(path) for path in paths if not is_side_file(Path(path))] or map(Path, paths):
         kind = file_kind(path)
         if kind == "folder":
             files += series_files(_data_among(sorted(path.iterdir()), path))
@@ -60,12 +60,16 @@ def series_files(paths: Sequence[Path]) -> list[Path]:
     return files
 
 
+def is_side_file(path: Path) -> bool:
+    return path.name.startswith(".") or path.name.endswith(_SIDE_FILES)
+
+
 def _data_among(entries: Iterable[Path], parent: Path) -> list[Path]:
     """Leave out side files, and the notes that come with weather files."""
     entries = list(entries)
     if stores := [entry.parent for entry in entries if entry.name in ZARR_MARKERS]:
         return [min(stores, key=lambda store: len(store.parts))]
-    entries = [entry for entry in entries if not entry.name.startswith(".") and not entry.name.endswith(_SIDE_FILES)]
+    entries = [entry for entry in entries if not is_side_file(entry)]
     if not entries:
         raise InputError(f"{parent} holds no data files. Point `source` at the files.")
     weather = [

@@ -24,7 +24,7 @@ from windgis.sources.weather.request import Request, Want
 from windgis.sources.weather.source import WeatherSource
 from windgis.sources.weather.survey import FIXED, Survey
 from windgis.sources.weather.track import Readable, Track, join, nearest
-from windgis.sources.weather.vocabulary import RADIATION
+from windgis.sources.weather.vocabulary import RADIATION, is_plant_output
 
 # A field that lacks more of the steps than this is left out, if the study can do without it.
 _MOST_LACKING = 0.05
@@ -34,9 +34,20 @@ _EXACTLY = np.timedelta64(0, "s")
 def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     """Open weather files, which may split the data by time, by variable or both.
 
-    `keys` are those of the study's section; the ones that are not in `Request` are ignored.
+    `keys` are those of the study's section; those that concern neither the files nor a site table are ignored.
     """
-    request = Request(want, **{key.name: keys[key.name] for key in fields(Request) if keys.get(key.name) is not None})
+    own = [key.name for key in fields(Request) if keys.get(key.name) is not None]
+    # With a site table, `columns` names that table's headings.
+    source = _open(paths, Request(want, **{key: keys[key] for key in own if key != "columns" or not keys.get("sites")}))
+    is_output = want == "cf" and is_plant_output(source.main.bands[0].units)
+    if not is_output and not keys.get("sites"):
+        return source
+    from windgis.sources.weather import site_facts
+
+    return (site_facts.as_capacity_factors if is_output else site_facts.with_sites)(source, keys)
+
+
+def _open(paths: Sequence[Path], request: Request) -> WeatherSource:
     name = paths[0].name + (f" (and {len(paths) - 1} more)" if len(paths) > 1 else "")
     survey, formats, simulated = Survey(request), set(), False
     for path in paths:
@@ -53,12 +64,14 @@ def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     step = usual_step(times) or (span[1] - span[0] if span else pd.Timedelta(hours=1))
     checks.check_step(band, times, step, request, name)
     tracks |= _supporting_tracks(supporting, leading, times, step)
-    readers, notes = _fields(tracks, times, step)
+    readers, notes = _fields(tracks, times, step, request)
     sites = _with_terrain(band.layout.sites(), tracks)
     if band.meaning in RADIATION:
         flux = next(reader for field, reader in readers.items() if field.quantity == band.meaning)
         unbounded = replace(cast(Flux, flux), possible=checks.UNBOUNDED)
         checks.check_sunlight(unbounded, leading, times, sites.table["lat"].abs().max(), request)
+    elif is_plant_output(band.units):
+        readers = dict.fromkeys(readers, replace(leading, possible=checks.UNBOUNDED))
     else:
         checks.check_values(leading, request)
     description = describe(sorted(formats), len(paths), times, step, repeated, band, notes)
@@ -113,7 +126,7 @@ def _supporting_tracks(supporting: Groups, leading: Track, times: Stamps, step: 
 
 
 def _fields(
-    tracks: dict[Key, Track], times: Stamps, step: pd.Timedelta
+    tracks: dict[Key, Track], times: Stamps, step: pd.Timedelta, request: Request
 ) -> tuple[dict[Field, Readable], list[dict[str, Any]]]:
     """How to read each field, and what to say about it."""
     readers: dict[Field, Readable] = {}
@@ -123,6 +136,8 @@ def _fields(
         span = band.clock.span if band.clock else None
         reader: Readable = track
         offset, how = (span[0] + span[1]) / 2 if span else pd.Timedelta(0), band.variable.text("windgis_note")
+        if request.stamps and request.want != "solar":  # the solar plants apply it themselves
+            offset = step / 2 * (1 if request.stamps == "start" else -1)
         if meaning in RADIATION:
             reader, offset, how = as_flux(track, times, step)
         if meaning == "net_solar":

@@ -23,7 +23,7 @@ POSSIBLE: dict[Meaning, tuple[float, float]] = {
     "pressure": (25_000, 115_000),
     "density": (0.3, 2),
     "albedo": (-0.01, 1.01),
-    "cf": (-0.1, 1.5),
+    "cf": (-0.1, 1.2),
     "elevation": (-500, 9000),
     "land": (-0.01, 1.01),
     "net_solar": (-50, 2000),
@@ -120,6 +120,8 @@ class Band:
                     values = np.where((raw == fill).reshape(values.shape), np.float32("nan"), values)
             if low < possible[0] or high > possible[1]:
                 values = np.where((values < possible[0]) | (values > possible[1]), np.float32("nan"), values)
+        if self.meaning == "cf" and np.isfinite(possible[1]) and (low < 0 or high > 1):
+            values = values.clip(0, 1)  # an idle plant draws a little, and a turbine overshoots its nameplate
         return values
 
 

@@ -16,6 +16,7 @@ from windgis.sources.weather.vocabulary import RADIATION, WIND
 
 UNBOUNDED = (-np.inf, np.inf)
 
+_UNEVEN = 0.9
 _SAMPLE_VALUES = 200_000
 _SAMPLE_SITES = 2_000
 _SAMPLE_CHUNKS = 600
@@ -51,6 +52,8 @@ def check_step(band: Band, stamps: Stamps, step: pd.Timedelta, request: Request,
             f"{name} holds {'monthly' if monthly else 'daily'} radiation, which does not follow the sun through the "
             "day. Use hourly data."
         )
+    if not monthly and (np.diff(stamps) < step * _UNEVEN).mean() > 0.01:
+        warn(f"{name} has uneven time steps. Each value counts the same, so the closely sampled hours weigh more.")
     if band.meaning not in WIND:
         return
     if monthly and band.meaning != "speed":

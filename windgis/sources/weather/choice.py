@@ -6,9 +6,9 @@ from dataclasses import replace
 from windgis.model.errors import InputError, suggestion
 from windgis.model.notices import warn
 from windgis.sources.weather.band import Band
-from windgis.sources.weather.request import Request
+from windgis.sources.weather.request import SECTIONS, Request
 from windgis.sources.weather.survey import MAIN, Survey
-from windgis.sources.weather.vocabulary import WIND, Meaning
+from windgis.sources.weather.vocabulary import WIND, Meaning, is_plant_output
 
 Key = tuple[Meaning, float | None]
 Groups = dict[Key, list[Band]]
@@ -19,6 +19,10 @@ _WANTED = {
     "cf": "no capacity factors",
 }
 _LISTED_NAMES = 12
+
+
+class NotHeldError(InputError):
+    """The files hold nothing of the wanted kind."""
 
 
 def choose(survey: Survey, name: str) -> tuple[Groups, Groups]:
@@ -35,10 +39,10 @@ def choose(survey: Survey, name: str) -> tuple[Groups, Groups]:
         main = _complete_wind(_with_heights(main, request, name)) or _refuse_half(main, name)
     if request.want == "solar":
         _check_radiation(main, name)
-        wind = _complete_wind({key: bands for key, bands in supporting.items() if key[0] in WIND and key[1]})
-        lowest = min((height for _, height in wind), key=lambda height: abs((height or 0) - 10), default=None)
-        supporting = {key: bands for key, bands in supporting.items() if key[0] not in WIND}
-        supporting |= {key: bands for key, bands in wind.items() if key[1] == lowest}
+    if request.want == "cf":  # ready capacity factors win over the output that they came from
+        main = {
+            key: [band for band in bands if not is_plant_output(band.units)] or bands for key, bands in main.items()
+        }
     for bands in main.values():
         _check_one_per_file(bands, request)
     return main, supporting
@@ -60,10 +64,10 @@ def _nothing(survey: Survey, name: str) -> InputError:
             f'{name} has no variable "{unknown}"; it holds {held}.{suggestion(unknown, seen)} '
             f"Correct {request.key('variable')}."
         )
-    return InputError(
-        f"{name} has {_WANTED[request.want]}. It holds {held}. Use a file that has, or set "
-        f"{request.key('variable')} if one of these is it."
-    )
+    remedy = f"Use a file that has, or set {request.key('variable')} if one of these is it."
+    if sections := [SECTIONS[want] for want in SECTIONS if want != request.want and survey.meanings & set(MAIN[want])]:
+        remedy = f"That suits [{sections[0]}]. {remedy}"
+    return NotHeldError(f"{name} has {_WANTED[request.want]}. It holds {held}. {remedy}")
 
 
 def _with_heights(wind: Groups, request: Request, name: str) -> Groups:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -93,6 +93,19 @@ def counted_stamps(count: int, request: Request) -> Stamps:
             f'and interval = "1h"; they are {request.start!r} and {request.interval!r}.'
         ) from error
     return start + np.arange(count) * interval.to_timedelta64().astype("m8[s]")
+
+
+def in_utc(clock: Clock, container: Container, request: Request) -> Clock:
+    """For a file that, against the conventions, is in the study's `time_zone`."""
+    try:
+        local = pd.DatetimeIndex(clock.stamps.ravel()).tz_localize(request.time_zone, ambiguous="infer")
+    except Exception as error:  # zoneinfo, pytz and pandas each raise their own kinds
+        raise InputError(
+            f'The times of {container.path.name} cannot be read in the zone "{request.time_zone}". Set '
+            f'{request.key("time_zone")} to a name such as "Europe/Athens" or, if the clock has no daylight saving, '
+            'to an offset such as "+02:00".'
+        ) from error
+    return replace(clock, stamps=local.tz_convert(None).to_numpy().astype("M8[s]").reshape(clock.stamps.shape))
 
 
 def usual_step(stamps: Stamps) -> pd.Timedelta | None:

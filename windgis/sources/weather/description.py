@@ -40,8 +40,10 @@ def describe(
 
 def crs_name(text: str) -> str:
     """The code of a coordinate system or, where it has none, the name of its projection."""
-    operation = None if text.startswith("EPSG:") else pyproj.CRS(text).coordinate_operation
-    return operation.method_name if operation else text
+    if text.startswith("EPSG:"):
+        return text
+    crs = pyproj.CRS(text)
+    return crs.coordinate_operation.method_name if crs.coordinate_operation else crs.name
 
 
 def _skipped_days(times: Stamps, step: pd.Timedelta, calendar: str) -> np.ndarray:

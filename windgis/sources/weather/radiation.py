@@ -33,7 +33,7 @@ _ERA5_LAND_DEGREES = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Flux:
-    """Totals [J/m²] over `seconds` as a flux. From a running total, that of step `before` is taken off first (−1: nothing)."""
+    """Totals [J/m²] over `seconds` as a flux. A running total first loses that of step `before` (−1: nothing)."""
 
     totals: Track
     seconds: FloatArray

@@ -6,7 +6,7 @@ from typing import Literal
 
 Want = Literal["wind", "solar", "cf"]
 
-SECTIONS = {"wind": "wind", "solar": "solar", "cf": "generation"}
+SECTIONS: dict[Want, str] = {"wind": "wind", "solar": "solar", "cf": "generation"}
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Request:
     hub_height: float = 100.0
     start: str | None = None
     interval: str | None = None
+    time_zone: str | None = None
+    stamps: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
 
     def key(self, name: str) -> str:

@@ -15,7 +15,10 @@ from windgis.sources.weather.track import Readable, Track
 
 @dataclass(frozen=True, eq=False)
 class WeatherSource:
-    """Reads lazily, and holds no open file. `main` is the track whose storage sets the best blocks to read."""
+    """Reads lazily, and holds no open file. `main` is the track whose storage sets the best blocks to read.
+
+    `cells` are the locations of `main` that the sites lie in, where they are points on its grid.
+    """
 
     times: pd.DatetimeIndex
     step: pd.Timedelta
@@ -24,6 +27,7 @@ class WeatherSource:
     main: Track
     description: Mapping[str, Any]
     simulated: bool
+    cells: IntArray | None = None
 
     @property
     def fields(self) -> tuple[Field, ...]:
@@ -40,7 +44,10 @@ class WeatherSource:
 
     def tiles(self, locations: IntArray) -> IntArray:
         band = self.main.bands[0]
-        stored, width = band.layout.stored[locations], band.layout.width
+        stored, width = (
+            band.layout.stored[locations if self.cells is None else self.cells[locations]],
+            band.layout.width,
+        )
         if band.variable.chunks is None:  # any window is cheap, and rows lie together
             return np.asarray(locations) // (self.sites.grid.width if self.sites.grid else 1)
         rows, columns = np.divmod(stored.clip(0), width)

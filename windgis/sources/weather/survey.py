@@ -8,7 +8,7 @@ from windgis.model.errors import InputError
 from windgis.sources.units import plain_units
 from windgis.sources.weather import vocabulary
 from windgis.sources.weather.band import Band
-from windgis.sources.weather.clock import Clock, counted_stamps, read_clock, time_coordinate
+from windgis.sources.weather.clock import Clock, counted_stamps, in_utc, read_clock, time_coordinate
 from windgis.sources.weather.container import Container, Variable
 from windgis.sources.weather.coordinates import Coordinates, find_coordinates
 from windgis.sources.weather.layout import Layout, lay_out
@@ -20,7 +20,7 @@ MAIN: dict[str, tuple[Meaning, ...]] = {"wind": WIND, "solar": RADIATION, "cf": 
 FIXED: tuple[Meaning, ...] = ("elevation", "land")
 _SUPPORTING: dict[str, tuple[Meaning, ...]] = {
     "wind": ("roughness", "temperature", "pressure", "density", *FIXED),
-    "solar": ("temperature", "albedo", "net_solar", *WIND, *FIXED),
+    "solar": ("temperature", "albedo", "net_solar", *FIXED),
     "cf": (),
 }
 _DEFAULT_MEANING: dict[str, Meaning] = {"wind": "speed", "solar": "ghi", "cf": "cf"}
@@ -34,6 +34,7 @@ class Survey:
     bands: list[Band] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
     seen: dict[str, None] = field(default_factory=dict)
+    meanings: set[Meaning | None] = field(default_factory=set)
     _layouts: dict[bytes, Layout] = field(default_factory=dict)
     _clocks: dict[str, Clock] = field(default_factory=dict)
     _coordinates: dict[tuple[str, ...], Coordinates] = field(default_factory=dict)
@@ -56,6 +57,7 @@ class Survey:
             meaning = self._meaning(variable)
             if arrays == [variable] and not self.named and vocabulary.is_unlabelled(variable):
                 meaning = _DEFAULT_MEANING[self.request.want]
+            self.meanings.add(meaning)
             try:
                 if meaning and meaning in main + supporting:
                     self.bands += self._bands(container, variable, meaning)
@@ -89,6 +91,8 @@ class Survey:
     def _bands(self, container: Container, variable: Variable, meaning: Meaning) -> list[Band]:
         main = meaning in MAIN[self.request.want]
         clock = self._clock(container, variable, main)
+        if clock and self.request.time_zone:
+            clock = in_utc(clock, container, self.request)
         time_dims = clock.dims if clock else ()
         level_dim, heights = find_levels(container, variable, meaning)
         other = {*time_dims, level_dim, "expver"} & set(variable.dims)

@@ -33,9 +33,13 @@ _STANDARD_NAMES: dict[Meaning, str] = {
 _BY_STANDARD_NAME = {name: meaning for meaning, names in _STANDARD_NAMES.items() for name in names.split()}
 
 _LEVEL = r"(?:_?(?:at_)?(\d+(?:\.\d+)?)_?m?)?"
+_COMPONENT = (
+    r"(?:{0}(?:as?|wnd|grd|_?wind|_component_of_wind)?|wind_{0}|(?:{1}|{2}ward)_wind){3}"
+    r"|(\d+)m?_?{0}(?:_component_of_wind)?"
+)
 _NAMES: dict[Meaning, str] = {
-    "u": rf"(?:u|ua|uas|uwnd|ugrd|uwind|u_wind|u_component_of_wind|wind_u|x_wind|eastward_wind){_LEVEL}|(\d+)m?_?u(?:_component_of_wind)?",
-    "v": rf"(?:v|va|vas|vwnd|vgrd|vwind|v_wind|v_component_of_wind|wind_v|y_wind|northward_wind){_LEVEL}|(\d+)m?_?v(?:_component_of_wind)?",
+    "u": _COMPONENT.format("u", "x", "east", _LEVEL),
+    "v": _COMPONENT.format("v", "y", "north", _LEVEL),
     "speed": rf"(?:ws|wspd|wnd|si|ff|sfcwind|wind|speed|wind_?speed){_LEVEL}|(\d+)m?_?(?:si|wind_speed)",
     "roughness": r"fsr|z0m?|znt|roughness(?:_length)?|(?:forecast_)?surface_roughness",
     "temperature": rf"(?:t(?=_?\d)|tas|temperature|air_temperature){_LEVEL}|(2)(?:t|m_temperature)",
@@ -48,7 +52,7 @@ _NAMES: dict[Meaning, str] = {
     "dhi": r"influx_diffuse|dhi|rsdsdiff|swddif",
     "net_solar": r"ssr",
     "albedo": r"albedo|fal|surface_albedo|forecast_albedo",
-    "cf": r"cf|capacity_?factors?|cf_profile|load_factor",
+    "cf": r"cf|capacity_?factors?|cf_profile|load_factor|power|generation|production|output",
     "elevation": r"z|orog|hgt|hsurf|elevation|orography|altitude|phis|geopotential_at_surface",
     "land": r"lsm|landmask|land_sea_mask|sftlf|fr_land",
 }
@@ -60,7 +64,8 @@ _DESCRIPTIONS: dict[Meaning, str] = {
 }
 # These often carry the standard name or the description of the thing itself.
 _LOOK_ALIKES = re.compile(
-    r"gust|\bmax|(?<!\d )(?<!\d)\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress|azimuth|direction|shear|deviation|\bstd\b|anomaly"
+    r"gust|\bmax|(?<!\d )(?<!\d)\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress|azimuth|direction"
+    r"|shear|deviation|\bstd\b|anomaly"
     r"|error|spread|tendency|clear ?sky|dew ?point|soil|skin|friction|tropopause"
 )
 _HEIGHT_IN_TEXT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|meters?|metres?|m ?agl|maboveground)\b(?! ?s\b|/)")
@@ -143,8 +148,15 @@ def conversion(meaning: Meaning, units: str) -> tuple[float, float] | None:
         if plain in ("k", "kelvin", "degk", "degreek"):
             return 1.0, 0.0
         return (1.0, 273.15) if re.fullmatch(r"(°|deg|degree)?(c|celsius)", plain) else None
+    if meaning == "cf" and is_plant_output(units):  # it is divided by the capacities later
+        return 1.0, 0.0
     factor = speed_factor(units) if meaning in WIND else _FACTORS.get(meaning, _FLUX | _ENERGY).get(plain)
     return None if factor is None else (factor, 0.0)
+
+
+def is_plant_output(units: str) -> bool:
+    """Whether these are units of power or energy, from W to GWh."""
+    return bool(re.fullmatch(r"[kmg]?wh?", plain_units(units)))
 
 
 def is_energy(units: str) -> bool:
