@@ -65,7 +65,7 @@ def _results(sites, simulated):
         Layer("cf", "Capacity factor", "fraction", sites, cf, "Mean output as a share of capacity."),
         Layer("npv", "Net present value", "EUR/MW", sites, sites["npv_per_mw"], ramp="diverging"),
         Layer("irr", "Rate of return", "fraction", sites, np.where(cf > 0.15, cf / 2, np.nan), "", "diverging", 0.08),
-        Layer("kind", "Zone", "1", sites, np.arange(len(sites)) % 6 + 1.0, ramp="classes", classes=tuple(HOSTILE)),
+        Layer("zone", "Zone", "1", sites, np.arange(len(sites)) % 6 + 1.0, ramp="classes", classes=tuple(HOSTILE)),
         Layer("flat", "Constant", "m", sites, np.full(len(sites), 85.0), ramp="low"),
         Layer("empty", "Nothing", "1", sites, np.full(len(sites), np.nan)),
         Layer("extra", "Only a file", "1", sites, cf, main=False),

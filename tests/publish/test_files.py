@@ -76,6 +76,7 @@ def test_layers_over_some_sites_or_over_points_find_their_rows(tmp_path):
     np.testing.assert_array_equal(sites["available"], [np.nan, 0.1, np.nan, 0.3] * 2)
     np.testing.assert_array_equal(sites["cf"], results.sites["cf"])
     np.testing.assert_array_equal(sites.geometry.x, results.sites["lon"])
+    assert sites.loc[0, ["zone", "zone_class"]].tolist() == [HOSTILE[0], 1]
     assert sites["simulated"].all()
     points = geopandas.read_file(tmp_path / "sites.gpkg", layer="points")
     assert points[["name", "cf"]].to_numpy().tolist() == [["Donousa", 0.6]]

@@ -134,7 +134,7 @@ def test_names_stay_text_on_the_map(browser, published):
     results, folder = published("points")
     visit(browser, folder / "map.html")
     assert text_of(browser, "h1") == results.title
-    choose(browser, "kind")
+    choose(browser, "zone")
     for name, lon, lat in zip(HOSTILE, results.sites["lon"], results.sites["lat"], strict=False):
         browser.execute_script("map_windgis.closePopup().setView(arguments[0], 7, {animate: false})", [lat, lon])
         point_at(browser, lon, lat)

@@ -56,7 +56,7 @@ def test_diverging_legends_are_centred_and_say_simulated(seen):
 
 def test_names_reach_the_legend_as_text(seen):
     view = seen["points"][1]
-    legend = next(layer["legend"] for layer in view["alone"] if layer["name"] == "kind")
+    legend = next(layer["legend"] for layer in view["alone"] if layer["name"] == "zone")
     assert [label.replace("\u200b", "") for label in legend] == HOSTILE
     assert not any("[%" in label for label in legend)
     assert HOSTILE[0] in view["title"]

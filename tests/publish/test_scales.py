@@ -90,3 +90,7 @@ def test_a_wrong_tile_setting_says_what_is_wrong(tiles, message):
 
 def test_tile_providers_are_found_however_they_are_spelt():
     assert [Output(tiles=name).tiles for name in ("open topo map", "none")] == ["OpenTopoMap", None]
+
+
+def test_a_long_tail_of_costs_leaves_the_ramp_to_the_cheap_sites():
+    assert scale(20 / np.linspace(0.001, 0.5, 500), "low").labels[-1] == "≥ 500"

@@ -14,6 +14,7 @@ from windgis.model.sites import TECHNOLOGY_TITLES, Sites
 
 GEOPACKAGE = "sites.gpkg"
 SIMULATED = "Simulated data: not for investment decisions."
+SITE_COLUMNS = ("name", "technology", "zone", "lon", "lat")
 # Short enough for any file system, with room for a folder and a suffix.
 _LONGEST_NAME = 80
 
@@ -50,7 +51,7 @@ class Raster:
 class Entry:
     """One thing to map: a layer's raster for one technology, or a layer over points.
 
-    `table` is the layer of the GeoPackage that has the values in the column `layer.name`, if any has.
+    `table` is the layer of the GeoPackage that has the values, if any has.
     """
 
     name: str
@@ -65,6 +66,11 @@ class Entry:
     @property
     def values(self) -> FloatArray:
         return self.raster.values if self.raster else self.layer.values
+
+    @property
+    def column(self) -> str:
+        """The layer "zone" holds class numbers, and the column of that name holds the zones' names."""
+        return f"{self.layer.name}_class" if self.layer.name in SITE_COLUMNS else self.layer.name
 
     @property
     def file(self) -> str | None:

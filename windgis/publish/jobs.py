@@ -94,7 +94,7 @@ def _style_jobs(
 
 def _table_jobs(results: Results, layers: list[Entry], sites: dict[str, pd.DataFrame]) -> Iterator[Job]:
     tables = [table for chapter in results.chapters for table in chapter.tables]
-    fractions = tuple(entry.layer.name for entry in layers if entry.meaning.units == "fraction")
+    fractions = tuple(entry.column for entry in layers if entry.meaning.units == "fraction")
     for name, frame in sites.items():
         on_grid = name == "sites" and results.sites is not None and results.sites.grid is not None
         if not on_grid and all(table.name != name for table in tables):

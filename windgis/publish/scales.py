@@ -50,8 +50,9 @@ class Scale:
         return painted
 
     def key(self) -> list[tuple[str, str]]:
-        """Colours and labels for a legend, each pair once."""
-        return sorted(dict.fromkeys(zip(self.colours, self.labels, strict=True)), key=lambda p: p[0] == _OTHER_CLASSES)
+        """Colours and labels for a page's legend, where the classes that share a colour share a line."""
+        own = [pair for pair in zip(self.colours, self.labels, strict=True) if pair[0] != _OTHER_CLASSES]
+        return own + [(_OTHER_CLASSES, "Others")] * (len(own) < len(self.colours))
 
 
 def scale_for(meaning: Meaning, values: FloatArray) -> Scale:
@@ -69,6 +70,8 @@ def scale_for(meaning: Meaning, values: FloatArray) -> Scale:
         return Scale((least,), (ramp[len(ramp) // 2],), (_label(least, percent, 4),), discrete=True)
     # Half of a diverging ramp is often all but unused, so the other half has no room to spare.
     low, high = _without_outliers(known, least, most, 0.0 if diverges else _FENCE)
+    if meaning.ramp == "low":
+        high = min(high, _upper_fence(known))
     stops = _about(meaning.centre, low, high) if diverges else _between(low, high)
     labels = _centred_labels(stops, percent) if diverges else tick_labels(stops, percent)
     labels[0] = "≤ " * (least < stops[0] - _SAME * abs(stops[0])) + labels[0]
@@ -99,6 +102,12 @@ def _without_outliers(known: FloatArray, least: float, most: float, fence: float
     if math.isclose(low, high, rel_tol=_SAME):  # nearly all alike: the few others are the point
         return least, most
     return max(least, low - fence * (high - low)), min(most, high + fence * (high - low))
+
+
+def _upper_fence(known: FloatArray) -> float:
+    """Tukey's far fence. A cost per unit of output grows without bound at poor sites, which nobody needs told apart."""
+    first, third = np.percentile(known, [25, 75])
+    return math.inf if math.isclose(first, third, rel_tol=_SAME) else float(third + 3 * (third - first))
 
 
 def _round_steps(near: float) -> list[float]:
@@ -148,6 +157,6 @@ def _classes(known: FloatArray, names: tuple[str, ...]) -> Scale:
     return Scale(
         tuple(present.tolist()),
         tuple(colours.get(value, _OTHER_CLASSES) for value in present),
-        tuple(named.get(value, f"{value:g}") if value in colours else "Others" for value in present),
+        tuple(named.get(value, f"{value:g}") for value in present),
         discrete=True,
     )

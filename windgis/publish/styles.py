@@ -59,7 +59,7 @@ def layer_style(entry: Entry, scale: Scale) -> Style:
     else:
         kind = "ranges"
         items = [Item(-_FAR, item.colour, item.label, _FAR) for item in items] if scale.discrete else items
-    return Style(kind, tuple(items), entry.layer.name, simulated=meaning.simulated)
+    return Style(kind, tuple(items), entry.column, simulated=meaning.simulated)
 
 
 def vector_style(vector: Vector, technologies: list[str], simulated: bool) -> Style:

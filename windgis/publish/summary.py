@@ -71,6 +71,6 @@ def _manifest(entry: Entry) -> dict[str, Any]:
         "main": entry.layer.main,
         "file": entry.file,
         "table": entry.table,
-        "column": entry.layer.name if entry.table else None,
+        "column": entry.column if entry.table else None,
         "style": entry.style,
     }

@@ -21,7 +21,7 @@ function drawOutlines(map, data) {
       .bindPopup(() => siteCard(plant, data)));
   return {
     zones: outline(zones, "lines", { ...line, weight: 0.7, opacity: 0.45 }),
-    exclusions: outline(exclusions, "lines", { color: "#4b5560", weight: 0.5, opacity: 0.7, fillOpacity: 0.3, fillRule: "nonzero" }),
+    exclusions: outline(exclusions, "lines", { color: "#4b5560", weight: 0.5, opacity: 0.7, fillColor: "url(#hatch)", fillOpacity: 0.8, fillRule: "nonzero" }),
     fleet: L.layerGroup(fleet),
   };
 }
