@@ -204,3 +204,15 @@ def test_listing_the_jobs_imports_no_slow_library():
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_point_layers_of_one_name_and_different_technologies_share_a_column(tmp_path):
+    sites = Sites.at_points(np.array([20.0, 21.0]), np.array([38.0, 39.0]), technology=["wind", "pv"])
+    results = Results("Plants", sites=sites)
+    results.chapter("finance", "Investment").layers += [
+        Layer("irr", "IRR", "fraction", sites.take(np.array([row])), np.array([irr]))
+        for row, irr in enumerate([0.2, 0.1])
+    ]
+    layers = strict(publish(results, tmp_path) / "summary.json")["layers"]
+    assert [(layer["title"], layer["column"]) for layer in layers] == [("IRR, wind", "irr"), ("IRR, PV", "irr")]
+    assert pd.read_csv(tmp_path / "tables/sites.csv")["irr"].tolist() == [0.2, 0.1]

@@ -49,7 +49,7 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One thing to map: a layer's raster for one technology, or a layer over points.
+    """One thing to map: a layer's raster for one technology, or a layer over points (of one technology, or of all).
 
     `table` is the layer of the GeoPackage that has the values, if any has.
     """
@@ -84,7 +84,7 @@ class Entry:
 def entries(results: Results) -> list[Entry]:
     """Every layer of every chapter, with a raster for each technology on a grid."""
     layers = [(chapter, layer) for chapter in results.chapters for layer in chapter.layers if len(layer.sites)]
-    rasters_named = Counter(layer.name for _, layer in layers if layer.sites.grid)
+    namesakes = Counter((layer.name, layer.sites.grid) for _, layer in layers)
     parts_of: dict[int, list[tuple[str | None, slice | IntArray]]] = {}  # many layers share their sites
     taken: dict[bool, set[str]] = {True: set(), False: set()}
     found = []
@@ -95,7 +95,8 @@ def entries(results: Results) -> list[Entry]:
         parts = parts_of[id(layer.sites)]
         for technology, rows in parts:
             name, title = layer.name, layer.title
-            if technology and (len(parts) > 1 or rasters_named[layer.name] > 1):
+            apart = len(parts) > 1 or namesakes[layer.name, grid] > 1
+            if technology and apart:
                 name += "" if technology == "wind" else f"_{technology}"
                 title += ", wind" if technology == "wind" else f", {technology_title(technology)}"
             found.append(
@@ -105,7 +106,7 @@ def entries(results: Results) -> list[Entry]:
                     group=chapter.title,
                     meaning=_meaning(layer, title, results.simulated),
                     layer=layer,
-                    technology=technology,
+                    technology=technology if grid or apart else None,
                     table=_table_of(layer, results.sites),
                     raster=Raster(grid, layer.sites["cell"][rows], np.asarray(layer.values)[rows]) if grid else None,
                 )
@@ -154,10 +155,11 @@ def _meaning(layer: Layer, title: str, simulated: bool) -> Meaning:
 
 
 def _technology_rows(sites: Sites) -> Iterator[tuple[str | None, slice | IntArray]]:
-    if sites.grid is None or "technology" not in sites:
+    technologies = sites.technologies
+    if not technologies or (sites.grid is None and len(technologies) > 1):
         yield None, slice(None)
         return
-    for technology in sites.technologies:
+    for technology in technologies:
         rows = np.flatnonzero(sites.table["technology"] == technology)
         # A slice shares the layer's memory, which counts with a million cells.
         yield str(technology), slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows

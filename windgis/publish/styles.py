@@ -59,7 +59,7 @@ def layer_style(entry: Entry, scale: Scale) -> Style:
     else:
         kind = "ranges"
         items = [Item(-_FAR, item.colour, item.label, _FAR) for item in items] if scale.discrete else items
-    return Style(kind, tuple(items), entry.column, simulated=meaning.simulated)
+    return Style(kind, tuple(items), _expression(entry), simulated=meaning.simulated)
 
 
 def vector_style(vector: Vector, technologies: list[str], simulated: bool) -> Style:
@@ -71,6 +71,14 @@ def vector_style(vector: Vector, technologies: list[str], simulated: bool) -> St
     if len(items) < 2:  # an empty value matches every site
         items = [Item("", technology_colour(next(iter(technologies), "wind")), "Size shows the share")]
     return Style("portfolio", tuple(items), "attribute($currentfeature, 'technology')", simulated=simulated)
+
+
+def _expression(entry: Entry) -> str:
+    """The column to colour by. A layer of one technology shares it with the others, whose rows are left out."""
+    if entry.raster or entry.technology is None:
+        return entry.column
+    technology = entry.technology.replace("\\", "\\\\").replace("'", "''")
+    return f"""if("technology" = '{technology}', "{entry.column}", NULL)"""
 
 
 def _ranges(scale: Scale, units: str) -> list[Item]:
