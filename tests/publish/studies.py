@@ -107,5 +107,6 @@ def _add_portfolio(results, sites):
     results.chapter("land", "Land").vectors += [
         Vector("region", "Region", zones.dissolve()),
         Vector("zones", "Zones", zones.to_crs(3857)),
+        Vector("fleet", "Existing farms", zones.iloc[3:4].assign(mw=12.5)),
         Vector("exclusions", "Excluded land", zones.iloc[2:3]),
     ]

@@ -202,3 +202,14 @@ def test_a_plans_totals_include_its_site_with_no_position(browser, published):
     visit(browser, folder / "report.html")
     assert f"{npv / 1e6:.3g}M EUR" in text_of(browser, ".tiles")
     assert "2 of the 3 chosen sites are drawn" in text_of(browser, ".plan")
+
+
+def test_chosen_sites_and_existing_farms_have_pop_ups(browser, published):
+    results, folder = published("antimeridian")
+    visit(browser, folder / "map.html")
+    lon, lat = results.sites["lon"][0], results.sites["lat"][0]
+    point_at(browser, lon + 3.3, lat - 0.45, click=True)
+    assert text_of(browser, ".card") == f"{HOSTILE[3]}Capacity12.5 MW"
+    visit(browser, folder / "map.html")
+    point_at(browser, results.sites["lon"][-1] + 360, results.sites["lat"][-1], click=True)
+    assert "Capacity25 MWShare25.0%" in text_of(browser, ".card")
