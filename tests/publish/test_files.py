@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -168,7 +169,9 @@ def test_a_long_sheet_is_cut_and_says_so(tmp_path, monkeypatch):
 
 def test_equal_results_give_equal_bytes_with_no_path_in_them(published, tmp_path):
     first = contents(published("tiny")[1])
-    assert contents(publish(grid_results(GRIDS["tiny"]), tmp_path)) == first
+    folder = tmp_path / "!Έργα; a?b" if os.name == "posix" else tmp_path / "!Έργα"
+    folder.mkdir()
+    assert contents(publish(grid_results(GRIDS["tiny"]), folder)) == first
     assert not any(str(tmp_path.parent).encode() in content for content in first.values())
 
 

@@ -1,4 +1,4 @@
-"""Writing a file whole. Each is built in memory first, because GDAL can keep a full disk to itself."""
+"""Writing a file whole, from memory: Python always reports a full disk, and GDAL may not."""
 
 import json
 import math

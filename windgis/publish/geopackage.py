@@ -1,7 +1,9 @@
 """sites.gpkg: the sites and every vector layer."""
 
 import errno
+import shutil
 import sqlite3
+import tempfile
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -24,10 +26,21 @@ _RESERVED_COLUMNS = ("fid", "geom")
 
 def write_geopackage(tables: dict[str, pd.DataFrame], vectors: list[Vector], simulated: bool, folder: Path) -> None:
     """Write the site tables as points in WGS 84, then each vector in its own CRS."""
+    from pyogrio.util import vsi_path
+
+    path = folder.absolute() / GEOPACKAGE
+    if vsi_path(str(path)) == str(path):
+        _write_layers(path, tables, vectors, simulated)
+        return
+    with tempfile.TemporaryDirectory() as plain:  # pyogrio takes a "!" in a folder's name for an archive
+        _write_layers(Path(plain, GEOPACKAGE), tables, vectors, simulated)
+        shutil.move(Path(plain, GEOPACKAGE), path)
+
+
+def _write_layers(path: Path, tables: dict[str, pd.DataFrame], vectors: list[Vector], simulated: bool) -> None:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    path = folder / GEOPACKAGE
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": _LAST_CHANGE})
     try:
         for name, table in tables.items():
