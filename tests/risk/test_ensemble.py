@@ -57,7 +57,7 @@ def test_layers_and_months_match_direct_conversion_across_batches(tmp_path, monk
         assert curve(log_law(speed[:, site])(height)).mean() == pytest.approx(expected[site].max(), abs=1e-3)
     february = direct(log_law(speed[31 * 8 : 59 * 8, speed.mean(axis=0) >= 4]))
     guaranteed = tables(run)["reliability"].set_index("month").loc[2]
-    assert guaranteed["cf_90"].iloc[-1] == pytest.approx(february.mean(), abs=1e-4)
+    assert guaranteed["cf_at_90_percent"].iloc[-1] == pytest.approx(february.mean(), abs=1e-4)
 
 
 def test_missing_speeds_are_not_calm_and_storms_stop_the_turbine():

@@ -21,6 +21,7 @@ from windgis.model.grid import Grid
 from windgis.model.notices import warn
 
 FIRST_YEAR, YEARS = 2015, 5
+COPIED = ("regions.geojson", "towns.geojson", "elevation.tif", "CREDITS.md")
 WIND_STEP = "3h"
 SOLAR_COARSENING = 5  # 0.25°, as ERA5
 
@@ -32,9 +33,7 @@ def prepare(folder: Path | str) -> Path:
     writers: dict[str, Callable[[Path], object]] = {
         "inputs/simulated_wind.nc": write_wind,
         "inputs/simulated_solar.nc": write_solar,
-        "inputs/regions.geojson": partial(shutil.copyfile, INPUTS / "regions.geojson"),
-        "inputs/elevation.tif": partial(shutil.copyfile, INPUTS / "elevation.tif"),
-        "inputs/CREDITS.md": partial(shutil.copyfile, INPUTS / "CREDITS.md"),
+        **{f"inputs/{name}": partial(shutil.copyfile, INPUTS / name) for name in COPIED},
         study.name: partial(shutil.copyfile, INPUTS / "study.toml"),
     }
     try:

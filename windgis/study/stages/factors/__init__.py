@@ -14,6 +14,8 @@ from windgis.study.context import Run
 from windgis.study.stages.factors.places import add_places
 from windgis.study.stages.factors.scores import SHOWN_FACTORS, add_scores, factor_names
 
+MAPPED_FACTORS = 3  # in the web map and the report; the files hold all
+
 
 def run_factors(run: Run) -> None:
     """Fit the factor model over all assets, and describe it."""
@@ -49,8 +51,10 @@ def _area(run: Run) -> FloatArray | None:
 
 def _add_layers(run: Run, chapter: Chapter, fit: FactorFit) -> None:
     for k, (loading, share) in enumerate(zip(fit.loadings.T, fit.explained, strict=True), start=1):
-        text = f"Response of the logit of output to factor {k} ({share:.0%} of the variance). Opposite signs offset."
-        title, main = f"Loading on factor {k}", k <= SHOWN_FACTORS
+        text = (
+            f"How output follows weather pattern {k} ({share:.0%} of the variance). Opposite signs offset each other."
+        )
+        title, main = f"Loading on factor {k}", k <= MAPPED_FACTORS
         chapter.layers.append(Layer(f"loading_{k}", title, "1", run.sites, loading, text, "diverging", main=main))
     text = "The share of a site's variance that the factors explain. Low values mark sites with weather of their own."
     chapter.layers.append(

@@ -12,7 +12,7 @@ from windgis.risk.seasons import covered_months, month_labels
 from windgis.study.context import Run
 
 LAGS = 20
-SHOWN_FACTORS = 4  # in the map and the charts; the files hold all
+SHOWN_FACTORS = 4  # in the charts; the tables hold all
 
 
 def factor_names(fit: FactorFit) -> list[str]:

@@ -116,7 +116,7 @@ def _pairs(names: tuple[str, ...]) -> list[tuple[Turbine, float]]:
 
 
 def _add_layers(chapter: Chapter, sites: Sites, yields: pd.DataFrame, pairs: list[tuple[Turbine, float]]) -> None:
-    over = f"Over {len(pairs)} pairs of turbine and hub height."
+    over = f"The ensemble holds {len(pairs)} pairs of turbine and hub height."
     for column, name, title in (("cf", "mean", "Mean"), ("cf_min", "min", "Lowest"), ("cf_max", "max", "Highest")):
         values, title = yields[column].to_numpy(), f"{title} capacity factor of all turbines"
         chapter.layers.append(Layer(f"ensemble_{name}", title, "fraction", sites, values, over, main=name == "mean"))
@@ -125,7 +125,7 @@ def _add_layers(chapter: Chapter, sites: Sites, yields: pd.DataFrame, pairs: lis
     names = best["turbine"].value_counts().index
     numbers = best["turbine"].map({name: number for number, name in enumerate(names, start=1)}).to_numpy(float)
     spread = "The standard deviation between turbines over their mean: how much the choice matters."
-    highest = "With the highest capacity factor, whatever it costs and whichever wind class it is built for."
+    highest = "The best pair has the highest capacity factor, whatever it costs and whichever winds it is built for."
     chapter.layers += [
         Layer(
             "ensemble_cv", "Spread between turbines", "1", sites, yields["cf_cv"].to_numpy(), spread, "low", main=False

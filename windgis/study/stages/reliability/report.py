@@ -41,7 +41,7 @@ def add_findings(run: Run, section: Settings, chapter: Chapter, found: Found) ->
 
 
 def tables(found: Found, candidates: pd.DataFrame, targets: tuple[float, ...]) -> list[Table]:
-    caption = "The fewest randomly picked sites whose mean yield reaches cf, at each reliability [%]. Empty: none do."
+    caption = "The fewest randomly picked sites that reach a capacity factor, at each reliability. Empty: none do."
     needed = _stacked(found, lambda result: _needed(result, targets))
     whole = needed[needed["month"].isna()].drop(columns="month")
     return [
@@ -70,7 +70,11 @@ def _stacked(found: Found, table: Callable[[Reliability], pd.DataFrame]) -> pd.D
 
 
 def _guaranteed(result: Reliability) -> pd.DataFrame:
-    return result.guaranteed.rename(columns=lambda level: f"cf_{level * 100:g}").rename_axis(columns=None).reset_index()
+    return (
+        result.guaranteed.rename(columns=lambda level: f"cf_at_{level * 100:g}_percent")
+        .rename_axis(columns=None)
+        .reset_index()
+    )
 
 
 def _needed(result: Reliability, targets: tuple[float, ...]) -> pd.DataFrame:
@@ -81,7 +85,9 @@ def _needed(result: Reliability, targets: tuple[float, ...]) -> pd.DataFrame:
 
 def _by_level(needed: pd.DataFrame) -> pd.DataFrame:
     wide = needed.set_index(["technology", "cf", "reliability"])["sites"].unstack(sort=False)
-    return wide.rename(columns=lambda level: f"sites_{level * 100:g}").rename_axis(columns=None).reset_index()
+    return (
+        wide.rename(columns=lambda level: f"sites_at_{level * 100:g}_percent").rename_axis(columns=None).reset_index()
+    )
 
 
 def _laws(result: Reliability) -> pd.DataFrame:

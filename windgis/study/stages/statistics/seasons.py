@@ -50,7 +50,8 @@ def add_calms(run: Run, chapter: Chapter, panel: Panel) -> None:
     rows = main_assets(run.sites)
     rows = rows[np.isfinite(calms.share[rows])]
     if len(rows):
+        days = round(np.median(calms.longest[rows]))
         chapter.findings.append(
             f"The median site spends {np.median(calms.share[rows]):.0%} of its days {under}; its longest such spell "
-            f"lasts {np.median(calms.longest[rows]):.0f} day(s)."
+            f"lasts {days} day{'s' * (days != 1)}."
         )

@@ -73,7 +73,7 @@ def add_wind_solar(run: Run, chapter: Chapter, panel: Panel) -> None:
             raise NotEnoughDataError("The wind–solar correlation needs both technologies at one place.")
         values = run.cached(paired_correlation, panel, wind[match >= 0], rows[match[match >= 0]])
         name, title = f"wind_{technology if number else 'solar'}_correlation", TECHNOLOGY_TITLES[technology]
-        text = f"Of wind and {title} output at the same place. Below zero, one tends to fill in for the other."
+        text = f"How wind and {title} output at one place move together. Below zero, one fills in for the other."
         sites = run.sites.take(wind[match >= 0])
         chapter.layers.append(Layer(name, f"Wind–{title} correlation", "1", sites, values, text, "diverging"))
         if np.isfinite(values).any():

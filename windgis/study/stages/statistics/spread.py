@@ -22,10 +22,12 @@ HISTOGRAM_EDGES = np.linspace(0, 1, 21)
 def add_yield(run: Run, chapter: Chapter, panel: Panel) -> None:
     found = run.cached(site_statistics, panel)
     sites = run.sites = run.sites.assign(cf=found.mean, sigma=found.sigma)
+    swing = "How far output typically strays from its mean, as a share of rated power."
+    relative = "The standard deviation of output over its mean. Lower is steadier."
     chapter.layers += [
         Layer("cf", "Capacity factor", "fraction", sites, found.mean, "Mean output as a share of rated power."),
-        Layer("sigma", "Standard deviation", "fraction", sites, found.sigma, "Of the capacity factor.", "low"),
-        Layer("cv", "Coefficient of variation", "1", sites, found.cv, "Standard deviation over the mean.", "low"),
+        Layer("sigma", "Standard deviation", "fraction", sites, found.sigma, swing, "low"),
+        Layer("cv", "Coefficient of variation", "1", sites, found.cv, relative, "low"),
     ]
     _add_weibull(sites, chapter)
     chapter.findings += [_range(name, sites.take(rows)) for name, rows in assets_by_technology(sites).items()]
@@ -46,7 +48,7 @@ def _add_weibull(sites: Sites, chapter: Chapter) -> None:
     wind = sites.take(main_assets(sites))
     scale, shape = weibull_from_moments(wind["wind_speed"], wind["wind_speed_std"])
     if np.isfinite(shape).any():
-        text = "Of the hub-height wind speed at the input's own time step, matched to its mean and variance."
+        text = "The Weibull distribution with the mean and variance of hub-height wind, at the input's own time step."
         chapter.layers += [
             Layer("weibull_a", "Weibull scale A", "m/s", wind, scale, text, main=False),
             Layer("weibull_k", "Weibull shape k", "1", wind, shape, text, main=False),
