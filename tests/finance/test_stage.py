@@ -15,6 +15,7 @@ from windgis.study.schema.finance import Finance
 from windgis.study.stages.finance import run_finance
 
 LEMNOS_CF = 6_619_214 / 99.45 / (32 * 8766 * 0.98 * 0.94)
+MIXED = {"cf": [0.3, 0.17], "technology": ["wind", "pv"], "price": [99.45] * 2, "subsidy": [0.4] * 2}
 
 
 class Appraised:
@@ -38,7 +39,7 @@ def test_a_zone_wins_over_the_section_and_the_section_fills_the_rest():
     assert (result["price"].tolist(), result["subsidy"].tolist()) == ([99.45, 70], [0.4, 0.1])
     assert result.run.sites["npv_per_mw"][0] == pytest.approx(38_409_989 / 32)
     assert result.run.sites["subsidy_per_mw"][0] == pytest.approx(11_930_000 / 32)
-    assert any("zones give the price of 1 of 2" in line for line in result.chapter.assumptions)
+    assert any("zones give the price of 1 and the subsidy of 1 of 2" in line for line in result.chapter.assumptions)
     assert result.tables["cash_flow"]["present_value"].sum() == pytest.approx(38_409_989, abs=5)
     assert not result.warnings
 
@@ -52,6 +53,13 @@ def test_ramps_part_at_zero_and_at_the_discount_rate():
     layers = Appraised(cf=[0.2, 0.3], subsidy=[0.4, 0.4]).layers
     assert (layers["npv"].ramp, layers["npv"].centre) == ("diverging", 0)
     assert (layers["irr"].centre, layers["irr_equity"].centre) == (pytest.approx(0.050875), 0.13)
+
+
+def test_each_technology_parts_its_irr_at_its_own_rate():
+    layers = [layer for layer in Appraised(**MIXED).chapter.layers if layer.name == "irr"]
+    assert {layer.sites.technologies[0]: layer.centre for layer in layers} == pytest.approx(
+        {"wind": 0.050875, "pv": 0.071875}
+    )
 
 
 def test_the_standard_views_are_the_same_beside_the_preset_as_when_chosen():
@@ -73,13 +81,10 @@ def test_measured_output_loses_nothing_more():
     np.testing.assert_allclose(result["energy"], 0.3 * 32 * 8766 * np.array([1, 0.98 * 0.94]))
 
 
-MIXED = {"cf": [0.3, 0.17], "technology": ["wind", "pv"], "price": [99.45] * 2, "subsidy": [0.4] * 2}
-
-
 def test_solar_beside_wind_gets_neither_its_tariff_nor_its_subsidy():
     result = Appraised({"subsidy": 0.2}, **MIXED)
     assert (result["price"].tolist(), result["subsidy"].tolist()) == ([99.45, 65], [0.4, 0])
-    assert result.run.sites["investment_per_mw"][1] == 750_000
+    assert result.run.sites["investment_per_mw"][1] == 600_000
     assert any("illustrative price" in warning and "finance.pv.price" in warning for warning in result.warnings)
     assert not Appraised({"pv": {"price": 65}}, **MIXED).warnings
 
@@ -121,10 +126,9 @@ def test_zones_are_summed_up_by_usable_area():
     )
     table = result.tables["finance_by_zone"].set_index("zone")
     assert table.index.tolist() == ["(no zone)", "a"]
-    assert table.loc["a", ["sites", "available_km2", "cf", "profitable"]].tolist() == pytest.approx([2, 4, 0.175, 0.25])
-    assert (
-        table.loc["a", "best_npv"] == result["npv"][1] == result.run.results.summary["finance"]["wind"]["best"]["npv"]
-    )
+    assert table.loc["a", ["available_km2", "cf", "profitable"]].tolist() == pytest.approx([4, 0.175, 0.25])
+    assert table.loc["a", "best_irr"] == result["irr"][1]
+    assert result.run.results.summary["finance"]["wind"]["best"]["npv"] == pytest.approx(result["npv"][1])
     assert np.isnan(result["npv"][4])
 
 

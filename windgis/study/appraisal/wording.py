@@ -33,33 +33,45 @@ def percent(fraction: float) -> str:
 def financing_assumptions(case: Case) -> list[str]:
     """What holds for every technology."""
     terms = case.terms
-    losses = "Losses are not carried forward."
+    financing = (
+        f"The owner pays {percent(terms.equity_share)} of the investment and asks for {percent(terms.cost_of_equity)} "
+        f"a year; what the subsidy leaves is borrowed at {percent(terms.loan_rate)} for {terms.loan_years} years. "
+        f"Tax is {percent(terms.tax_rate)}."
+    )
     if terms.loss_carry_forward:
-        losses = f"Losses are carried forward for up to {min(terms.loss_carry_forward, terms.years)} years."
-    timing = "The outlay is discounted by a year too." if terms.discount_year_zero else "The outlay is paid at once."
+        financing += f" Losses are carried forward for up to {min(terms.loss_carry_forward, terms.years)} years."
+    if terms.discount_year_zero:
+        financing += " The outlay is discounted by a year too."
+    if terms.price_growth or terms.inflation:
+        financing += (
+            f" Each year the price rises by {percent(terms.price_growth)}, and costs by {percent(terms.inflation)}."
+        )
+    else:
+        financing += " Prices and costs stay as they are."
     return [
         f"NPV and energy are those of one farm of {terms.farm_mw:g} MW over {terms.years} years, whatever the turbine "
         f"or technology; costs scale per MW. Figures that are not set come from the preset {case.settings.preset}.",
         VIEWS[terms.view],
-        f"The owner pays {percent(terms.equity_share)} of the investment and asks for {percent(terms.cost_of_equity)} "
-        f"a year; what the subsidy leaves is borrowed at {percent(terms.loan_rate)} for {terms.loan_years} years. "
-        f"Tax is {percent(terms.tax_rate)}. {losses}",
-        f"Each year the price rises by {percent(terms.price_growth)} and costs by {percent(terms.inflation)}. {timing}",
+        financing,
     ]
 
 
 def plant_assumptions(case: Case, farms: Farms) -> list[str]:
-    """One technology's price, subsidy and costs, with the range over its farms."""
+    """Two paragraphs: one technology's price and subsidy, with the range over its farms, and its costs."""
     terms, currency = case.terms, case.settings.currency
     name = NAMES[case.technology]
     rate = discount_rate(terms, funding(terms, farms))
     investment, operation = (sum(parts.values()) / terms.farm_mw for parts in (terms.investment, terms.operation))
+    fee = f" plus {percent(terms.revenue_fee)} of revenue" if terms.revenue_fee else ""
+    subsidy = (
+        f"the subsidy is {_span(100 * farms.subsidy, '{:.3g}%')}," if farms.subsidy.any() else "there is no subsidy,"
+    )
     costs = (
         f"Building {name} costs {money(investment, currency)} per MW, and running it {money(operation, currency)} "
-        f"per MW a year plus {percent(terms.revenue_fee)} of revenue."
+        f"per MW a year{fee}."
     )
     if case.technology != "wind" and "investment_per_mw" not in case.plant.model_fields_set:
-        costs += f" These are illustrative figures: set {case.table}.investment_per_mw."
+        costs += " These are illustrative figures."
     if (farms.cost_factor != 1).any():
         costs += f" The site multiplies the cost of building by {_span(farms.cost_factor, '{:g}')}."
     if farms.connection_km.any():
@@ -72,8 +84,8 @@ def plant_assumptions(case: Case, farms: Farms) -> list[str]:
     if terms.degradation:
         costs += f" Output falls by {percent(terms.degradation)} a year."
     return [
-        f"For {name}, the price is {_span(farms.price, '{:,.2f}')} {currency}/MWh, the subsidy "
-        f"{_span(100 * farms.subsidy, '{:.3g}%')} and the discount rate {_span(100 * rate, '{:.2f}%')}.",
+        f"For {name}, the price is {_span(farms.price, '{:,.2f}')} {currency}/MWh, {subsidy} "
+        f"and the discount rate is {_span(100 * rate, '{:.2f}%')}.",
         costs,
     ]
 

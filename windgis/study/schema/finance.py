@@ -86,9 +86,9 @@ class PvFinance(SolarPlant):
 
     price: NonNegativeFloat = 65.0
     """The price per MWh in year 1."""
-    investment_per_mw: PositiveFloat = 750_000.0
+    investment_per_mw: PositiveFloat = 600_000.0
     """The investment per MW of inverters."""
-    operation_per_mw: NonNegativeFloat = 15_000.0
+    operation_per_mw: NonNegativeFloat = 12_000.0
     """The fixed operating cost per MW and year."""
     availability: Fraction = 1.0
     """The fraction of the time in service. `solar.pv.losses` already allows for outages."""

@@ -9,8 +9,9 @@ from windgis.model.arrays import FloatArray
 from windgis.model.results import Layer
 from windgis.model.sites import Sites
 from windgis.study.schema.finance import Finance
+from windgis.study.stages.finance.values import technology_of
 
-VIEW_TITLES = {"paper": "the method of Sakka et al.", "project": "the project view", "equity": "the equity view"}
+VIEW_TITLES = {"paper": "the view of the preset's paper", "project": "the project view", "equity": "the equity view"}
 
 
 def finance_layers(settings: Finance, sites: Sites, values: Mapping[str, FloatArray]) -> Iterator[Layer]:
@@ -21,20 +22,23 @@ def finance_layers(settings: Finance, sites: Sites, values: Mapping[str, FloatAr
 
     money, per_mwh = settings.currency, f"{settings.currency}/MWh"
     farm = f"a {settings.farm_mw:g} MW farm"
+    masks = [technology_of(sites) == technology for technology in sites.technologies or ["wind"]]
+    parts = [(sites if rows.all() else sites.take(rows), rows) for rows in masks]
     for view, suffix, label in (
         (settings.view, "", ""),
         ("project", "_project", ", project view"),
         ("equity", "_equity", ", equity view"),
     ):
-        rate = _median(values[f"discount_rate{suffix}"])
-        worth = f"What {farm} is worth over {settings.years} years, by {VIEW_TITLES[view]}. Above 0 it pays."
-        rate_of_return = (
-            f"The discount rate at which NPV is zero, by {VIEW_TITLES[view]}; no data where there is none. "
-            f"Colours part at the median discount rate, {rate:.1%}."
-        )
-        style: dict[str, Any] = {"main": not suffix, "ramp": "diverging"}
-        yield layer(f"npv{suffix}", f"Net present value{label}", money, worth, **style)
-        yield layer(f"irr{suffix}", f"Internal rate of return{label}", "fraction", rate_of_return, centre=rate, **style)
+        worth = f"What {farm} is worth over {settings.years} years, in {VIEW_TITLES[view]}. Above 0 it pays."
+        yield layer(f"npv{suffix}", f"Net present value{label}", money, worth, main=not suffix, ramp="diverging")
+        for part, rows in parts:  # each technology has its own discount rate
+            rate = _median(values[f"discount_rate{suffix}"][rows])
+            meaning = (
+                f"The discount rate at which NPV is zero, in {VIEW_TITLES[view]}; no data where there is none. "
+                f"Colours part at the median discount rate, {rate:.1%}."
+            )
+            title, irr = f"Internal rate of return{label}", values[f"irr{suffix}"][rows]
+            yield Layer(f"irr{suffix}", title, "fraction", part, irr, meaning, "diverging", rate, main=not suffix)
 
     cost = "The constant price that covers all costs, before tax and subsidy."
     yield layer("lcoe", "Levelised cost of energy", per_mwh, cost, main=True, ramp="low")

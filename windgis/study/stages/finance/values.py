@@ -44,7 +44,8 @@ def site_values(settings: Finance, sites: Sites) -> tuple[dict[str, FloatArray],
         case, farms = case_and_farms(settings, these, "wind" in technologies)
         for figure, column in _figures(case.terms, farms).items():
             values[figure][rows] = column
-        assumptions += [*wording.plant_assumptions(case, farms), *_losses(case, these), *_zones(case, these)]
+        incentives, costs = wording.plant_assumptions(case, farms)
+        assumptions += [incentives + _zones(case, these), costs + _losses(case, these)]
         wording.warn_of_defaults(case, farms)
         if name == "wind" and _outside_greece(these):
             wording.warn_outside_greece(case, farms)
@@ -66,32 +67,27 @@ def _losses_included(sites: Sites) -> BoolArray:
     return sites.table["losses_included"].eq(True).to_numpy(dtype=bool)
 
 
-def _losses(case: Case, sites: Sites) -> list[str]:
-    name = wording.NAMES[case.technology]
-    if _losses_included(sites).all():
-        return [f"The capacity factors of {name} already include farm losses, so none are taken off."]
+def _losses(case: Case, sites: Sites) -> str:
     if case.terms.delivered == 1:
-        return []
-    return [f"Outages and farm losses take {wording.percent(1 - case.terms.delivered)} of the energy of {name}."]
+        return ""
+    if _losses_included(sites).all():
+        return " The capacity factors already include farm losses, so none are taken off."
+    return f" Outages and farm losses take {wording.percent(1 - case.terms.delivered)} of the energy."
 
 
-def _zones(case: Case, sites: Sites) -> list[str]:
+def _zones(case: Case, sites: Sites) -> str:
     """Say which wins where both a zone and the section give a figure."""
-    name, sentences = wording.NAMES[case.technology], []
-    for key in ("price", "subsidy"):
-        count = int(sites.table[key].notna().sum()) if key in sites else 0
-        if not count:
-            continue
-        if not case.zoned:
-            sentences.append(f"The zones' {key} does not apply to {name}: see {case.table}.shared_incentives.")
-            continue
-        sentences.append(
-            f"For {name}, the zones give the {key} of {count:,} of {len(sites):,} sites; {case.table}.{key} holds only "
-            "where they give none."
-        )
+    counts = {key: int(sites.table[key].notna().sum()) for key in ("price", "subsidy") if key in sites}
+    counts = {key: count for key, count in counts.items() if count}
+    if not counts:
+        return ""
+    if not case.zoned:
+        return " The zones' incentives apply to wind alone."
+    for key, count in counts.items():
         if key in case.plant.model_fields_set and count == len(sites):
             warn(f"{case.table}.{key} has no effect: the zones give every site its {key}. Change it in the zones.")
-    return sentences
+    given = " and ".join(f"the {key} of {count:,}" for key, count in counts.items())
+    return f" The zones give {given} of {len(sites):,} sites; the study's own figures hold only where they give none."
 
 
 def _outside_greece(sites: Sites) -> bool:

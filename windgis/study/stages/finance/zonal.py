@@ -32,19 +32,15 @@ def zone_table(name: str, settings: Finance, sites: Sites, values: Mapping[str, 
             "zone": sites.table["zone"].astype(object).fillna(NO_ZONE),
             "weight": weight,
             **{key: column * weight for key, column in means.items()},
-            "best_npv": values["npv"],
             "best_irr": values["irr"],
-            "least_lcoe": values["lcoe"],
         }
     )
     groups = frame[usable(sites)].groupby(["technology", "zone"], sort=False)
     total = groups["weight"].sum()
     parts = [
-        groups.size().rename("sites"),
-        *([total.rename("available_km2")] if has_area else []),
+        total.rename("available_km2") if has_area else groups.size().rename("sites"),
         groups[list(means)].sum().div(total, axis=0).rename(columns={"npv": "mean_npv"}),
-        groups[["best_npv", "best_irr"]].max(),
-        groups["least_lcoe"].min(),
+        groups["best_irr"].max(),
     ]
     table = pd.concat(parts, axis=1).reset_index()
     table = table.sort_values(["technology", "mean_npv"], ascending=False, ignore_index=True)
