@@ -115,6 +115,14 @@ class Constraints:
     def adding(self, *rules: Rule) -> "Constraints":
         return Constraints(self.n_sites, (*self.rules, *rules))
 
+    def pressure(self, duals: FloatArray) -> FloatArray:
+        """What the rows' multipliers add to each site's reduced cost."""
+        return self._transposed @ duals
+
+    @cached_property
+    def _transposed(self) -> sparse.csr_array:
+        return self.rows.T
+
     def allows(self, weights: FloatArray, slack: float = FEASIBLE) -> bool:
         sums = self.rows @ weights
         within_rows = (sums >= self.low - slack).all() and (sums <= self.high + slack).all()
@@ -150,11 +158,13 @@ class Constraints:
 
     def window(self, sites: IntArray, weights: FloatArray) -> Window:
         """The constraints on `sites` while all others keep `weights`."""
-        lower, upper, columns = self.lower[sites], self.upper[sites], self.rows[:, sites]
-        touched = np.unique(columns.indices)
+        lower, upper, starts = self.lower[sites], self.upper[sites], self.rows.indptr[sites]
+        # Slicing the sparse array itself would take longer than solving the window's program.
+        counts = self.rows.indptr[sites + 1] - starts
+        entries = np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        touched, row = np.unique(self.rows.indices[entries], return_inverse=True)
         rows = np.zeros((len(touched), len(sites)))
-        entries = np.searchsorted(touched, columns.indices), np.repeat(np.arange(len(sites)), np.diff(columns.indptr))
-        rows[entries] = columns.data
+        rows[row, np.repeat(np.arange(len(sites)), counts)] = self.rows.data[entries]
         others = (self.rows @ weights)[touched] - rows @ weights[sites]
         low, high = self.low[touched] - others, self.high[touched] - others
         least, most = np.minimum(rows * lower, rows * upper).sum(1), np.maximum(rows * lower, rows * upper).sum(1)

@@ -62,6 +62,9 @@ class Efficient:
     def mean_of(self, weights: FloatArray) -> float:
         return float(self.covariance.mean @ weights)
 
+    def sigma_of(self, weights: FloatArray) -> float:
+        return float(self.covariance.variance_of(weights) ** 0.5)
+
     def at_least(self, mean: float) -> Goal:
         """The goal of the least variance at this mean or more."""
         return Goal("mean", max(self.attainable(mean), self.mean_of(self.steadiest)))
@@ -103,9 +106,9 @@ class Efficient:
             return self.highest if goal.value >= top - 1e-12 * size else None
         if goal.kind != "sigma":
             return None
-        if np.isinf(goal.value) or goal.value**2 >= self.covariance.variance_of(self.highest):
+        if np.isinf(goal.value) or goal.value >= self.sigma_of(self.highest):
             return self.highest
-        least = self.covariance.variance_of(self.steadiest) ** 0.5
+        least = self.sigma_of(self.steadiest)
         if goal.value < least * (1 - END_TOLERANCE):
             raise InfeasibleError(
                 f"No portfolio has a σ of {goal.value:.6g}: the least is {least:.6g}, which is "
@@ -138,13 +141,13 @@ class Efficient:
         return getattr(line, f"at_{goal.kind}")(goal.value).weights
 
     def _start(self, goal: Goal) -> FloatArray:
-        if goal.kind == "sigma":
-            return self.steadiest
-        if goal.kind != "mean":
+        """Feasible weights that meet the goal's mean, or at most its σ, which is convex along any line."""
+        if goal.kind not in ("mean", "sigma"):
             return self.highest
-        inner = self.mean_of(self.steadiest)
+        measure = self.mean_of if goal.kind == "mean" else self.sigma_of
+        inner = measure(self.steadiest)
         end = self.highest if goal.value >= inner else self.lowest
-        way = self.mean_of(end) - inner
+        way = measure(end) - inner
         return self.steadiest + (np.clip((goal.value - inner) / way, 0, 1) if way else 0.0) * (end - self.steadiest)
 
 

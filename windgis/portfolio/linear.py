@@ -84,7 +84,9 @@ def _sift(constraints: Constraints, reward: FloatArray, low: FloatArray, working
             continue
         solution, duals = solver.getSolution(), np.zeros(len(low))
         duals[rows] = solution.row_dual
-        entering = spread_best(np.where(waiting, reward + duals @ constraints.rows, 0.0), 10 * SOLVER_TOLERANCE, count)
+        entering = spread_best(
+            np.where(waiting, reward + constraints.pressure(duals), 0.0), 10 * SOLVER_TOLERANCE, count
+        )
         if len(entering) == 0:
             weights, added = lower.copy(), np.array(solution.col_value)
             weights[sites] += np.where(added > ON_BOUND, added, 0.0)

@@ -10,13 +10,15 @@ import numpy as np
 
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import WindgisError
-from windgis.portfolio.constraints import Constraints, Window, spread_best
+from windgis.portfolio.constraints import ON_BOUND, Constraints, Window, spread_best
 from windgis.portfolio.linear import add_rows, new_solver, solved
 from windgis.portfolio.observations import Observations
 from windgis.portfolio.working_set import ENTERING, MOST_ROUNDS, OPTIMALITY, PRUNING_ROUNDS, first_sites
 
 # The least gain that counts, per observation, where the objective is zero.
 GAIN_FLOOR = 1e-11
+# What the interior point method leaves on a site that should hold nothing.
+DUST = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Box:
     low: float
     high: float
     total: float | None = None
+
+    def ties(self, series: FloatArray) -> int:
+        """How many observations sit on the objective's kink."""
+        kink = 0.0 if self.total is None else np.sort(series)[int(-self.total - 1e-9)]
+        return int((np.abs(series - kink) <= ON_BOUND).sum())
 
 
 def firm_output(output: FloatArray, share: float) -> float:
@@ -51,12 +58,16 @@ def _minimise(observations: Observations, box: Box, constraints: Constraints, st
         return weights
     sites = first_sites(constraints, start)
     for round_number in range(MOST_ROUNDS):
-        window, columns = constraints.window(sites, weights), observations.columns(sites)
-        others = observations.of(weights) - columns @ weights[sites]
-        weights[sites], multipliers, duals = _solve_dual(columns, others, box, window)
+        window, columns, series = (
+            constraints.window(sites, weights),
+            observations.columns(sites),
+            observations.of(weights),
+        )
+        others, central = series - columns @ weights[sites], box.ties(series) > 2 * len(sites)
+        shares, multipliers, duals = _solve_dual(columns, others, box, window, central=central)
         slopes = observations.against(multipliers) + duals @ constraints.rows[window.active]
-        value = float(multipliers @ (others + columns @ weights[sites]))
-        tolerance = OPTIMALITY * abs(value) + GAIN_FLOOR * len(others)
+        tolerance = OPTIMALITY * abs(float(multipliers @ (others + columns @ shares))) + GAIN_FLOOR * len(others)
+        weights[sites] = _vertex_near(shares, columns, others, box, window) if central else shares
         gains = constraints.gains(weights, slopes)
         gains[sites] = 0.0
         entering = spread_best(gains, tolerance, ENTERING)
@@ -70,12 +81,34 @@ def _minimise(observations: Observations, box: Box, constraints: Constraints, st
     raise WindgisError(f"The linear program found no proved optimum in {MOST_ROUNDS} rounds.")
 
 
+def _vertex_near(shares: FloatArray, columns: FloatArray, others: FloatArray, box: Box, window: Window) -> FloatArray:
+    """An interior point's shares without its dust: the simplex method on the sites that it holds."""
+    held = shares > window.lower + DUST
+    if not held.any():
+        return window.lower
+    vertex = np.where(held, 0.0, window.lower)
+    taken = window.rows @ vertex
+    narrow = Window(
+        window.sites[held],
+        window.lower[held],
+        window.upper[held],
+        window.active,
+        window.rows[:, held],
+        window.low - taken,
+        window.high - taken,
+    )
+    vertex[held] = _solve_dual(columns[:, held], others + columns @ vertex, box, narrow, central=False)[0]
+    return vertex
+
+
 def _solve_dual(
-    columns: FloatArray, others: FloatArray, box: Box, window: Window
+    columns: FloatArray, others: FloatArray, box: Box, window: Window, *, central: bool
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Maximise u'others + low'p − high'q with columns'u = G'(p − q), where G holds the bounds and the rows.
 
-    Returns the shares (the duals of those equations), u, and q − p for the window's rows.
+    Returns the shares (the duals of those equations), u, and q − p for the window's rows. Calm sites tie
+    thousands of observations at the kink, and leave u free there. The simplex method's extreme u then makes every
+    other site look useful, so a `central` one is taken, by the interior point method.
     """
     count, size = columns.shape
     limits = np.vstack([np.eye(size), window.rows]).T
@@ -85,6 +118,9 @@ def _solve_dual(
     smallest = np.zeros(len(prices))
     smallest[:count], largest[:count] = box.low, box.high
     solver = new_solver()
+    if central:
+        for option, value in {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": 1e-10}.items():
+            solver.setOptionValue(option, value)
     solver.addVars(len(prices), smallest, largest)
     solver.changeColsCost(len(prices), np.arange(len(prices)), -np.where(np.isfinite(prices), prices, 0.0))
     add_rows(solver, np.hstack([columns.T, -limits, limits]), np.zeros(size), np.zeros(size))

@@ -15,8 +15,10 @@ from windgis.portfolio.constraints import Window
 # A pull towards the starting point, relative to a site's variance. It makes a singular covariance definite, and
 # it vanishes at the optimum because each round starts from the last one's answer.
 PROXIMAL = 1e-8
-# An answer further than this past a limit is the active-set solver's numerical failure.
+# An answer that misses a limit or stationarity by more than this is the active-set solver's numerical failure.
 ACCEPTED_EXCESS = 1e-9
+# Among twin sites the direct method can mistake rounding for infeasibility; proximal iterations do not.
+ATTEMPTS = ({"eps_prox": 0.0}, {"eps_prox": 1e-4, "eta_prox": 1e-10})
 # The range of λ that is searched, relative to variance over spread of rewards.
 LAMBDA_RANGE = (1e-10, 1e7)
 # Makes the steadiest-ratio search prefer the higher mean along a stretch of equal ratios.
@@ -120,9 +122,12 @@ def _minimise(hessian: FloatArray, linear: FloatArray, window: Window) -> tuple[
     sense = np.where(high - low <= 0, 5, 0).astype(np.intc)
     sense[: len(linear)] = 0
     bounds = np.minimum(high, 1e30), np.maximum(low, -1e30)
-    x, _, status, details = daqp.solve(hessian, linear, window.rows, *bounds, sense, primal_tol=1e-11, eps_prox=0)
-    if status == 1 and window.excess(x) <= ACCEPTED_EXCESS:
-        return x, details["lam"][len(linear) :]
+    for settings in ATTEMPTS:
+        x, _, status, details = daqp.solve(hessian, linear, window.rows, *bounds, sense, primal_tol=1e-11, **settings)
+        on_bounds, on_rows = details["lam"][: len(linear)], details["lam"][len(linear) :]
+        if status == 1 and window.excess(x) <= ACCEPTED_EXCESS:
+            if np.abs(hessian @ x + linear + on_bounds + on_rows @ window.rows).max() <= ACCEPTED_EXCESS:
+                return x, on_rows
     x, duals = interior_point(sparse.csc_array(hessian), linear, sparse.csr_array(window.rows), low, high)
     return window.snapped(x, ACCEPTED_EXCESS), duals
 

@@ -13,7 +13,7 @@ from windgis.portfolio.working_set import ENTERING, FEW_SITES
 # The count is smoothed by a logistic step of these widths in turn, as shares of the threshold.
 WIDTHS = (0.2, 0.06, 0.02)
 SMOOTHED_STARTS = 3
-LINES = 600
+LINES = 300
 
 
 def ramp_probability(ramps: FloatArray, threshold: float) -> float:

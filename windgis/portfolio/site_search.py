@@ -14,6 +14,8 @@ from windgis.portfolio.quadratic import Goal, NoAnswerError, Quadratic
 # Each site is swapped for this many of its most promising replacements.
 REPLACEMENTS = 8
 IMPROVEMENT = 1e-9
+# No new start is made after this many selections have been solved.
+MOST_TRIALS = 2000
 # Bounds the proof that no start exists, without making the answer depend on the machine's speed.
 MOST_NODES = 2000
 
@@ -27,6 +29,7 @@ class Trial:
     selection: Selection
     shares: FloatArray
     slopes: FloatArray
+    lam: float
     loss: tuple[float, float]
 
     def beats(self, other: "Trial") -> bool:
@@ -58,26 +61,32 @@ class SiteSearch:
         if first is None:
             return None
         best = self._improve(first)
-        # A second start, without the largest farm, leaves the first one's valley.
-        second = self.trial(self._greedy(preference[preference != best.shares.argmax()], wanted))
-        other = best if second is None else self._improve(second)
-        return other if other.beats(best) else best
+        # Doing without one of the best selection's sites, and its nearest substitutes, leads out of its valley.
+        barred: set[int] = set()
+        while len(self._tried) < MOST_TRIALS and (left := best.selection - barred):
+            barred.add(site := max(sorted(left), key=lambda site: best.shares[site]))
+            allowed = np.ones(len(self.caps), dtype=bool)
+            allowed[np.argsort(self._distances(site), kind="stable")[: 1 + len(allowed) // 20]] = False
+            order = np.array([*sorted(best.selection), *preference])
+            if (start := self.trial(self._greedy(order[allowed[order]], wanted))) is not None:
+                other = self._improve(self._improve(start, allowed))
+                best = other if other.beats(best) else best
+        return best
 
-    def trial(self, selection: Selection) -> Trial | None:
+    def trial(self, selection: Selection, lam: float = 0.0) -> Trial | None:
         if selection not in self._tried:
-            self._tried[selection] = self._solve(selection)
+            self._tried[selection] = self._solve(selection, lam)
         return self._tried[selection]
 
-    def _solve(self, selection: Selection) -> Trial | None:
+    def _solve(self, selection: Selection, lam: float) -> Trial | None:
         sites, shares, whole = np.array(sorted(selection), dtype=int), np.zeros(len(self.caps)), self.whole
         if self.caps[sites].sum() < self.constraints.low[0] - ON_BOUND or self.floors[sites].sum() > 1 + ON_BOUND:
             return None
         window = replace(self.constraints.window(sites, shares), lower=self.floors[sites], upper=self.caps[sites])
         parts = {name: getattr(whole, name)[sites] for name in ("reward", "start", "gradient")}
         try:
-            answer = replace(whole, window=window, hessian=whole.hessian[np.ix_(sites, sites)], **parts).solve(
-                self.goal
-            )
+            narrow = replace(whole, window=window, hessian=whole.hessian[np.ix_(sites, sites)], **parts)
+            answer = narrow.solve(self.goal, lam)
         except NoAnswerError:
             return None
         shares[sites] = answer.shares
@@ -86,9 +95,9 @@ class SiteSearch:
         duals = np.zeros(len(self.constraints.low))
         duals[window.active] = answer.duals
         gradient = whole.gradient + answer.shares @ whole.hessian[sites]
-        slopes = gradient - answer.lam * whole.reward + duals @ self.constraints.rows
+        slopes = gradient - answer.lam * whole.reward + self.constraints.pressure(duals)
         used = frozenset(np.flatnonzero(shares).tolist())
-        return Trial(used, shares, slopes, _loss(self.goal, answer.mean, answer.variance))
+        return Trial(used, shares, slopes, answer.lam, _loss(self.goal, answer.mean, answer.variance))
 
     def _greedy(self, preference: IntArray, wanted: int) -> Selection:
         taken = np.flatnonzero(self.constraints.lower > 0).tolist()
@@ -127,28 +136,33 @@ class SiteSearch:
         taken = np.flatnonzero(np.array(solution.col_value)[:size] > ON_BOUND) if solution.value_valid else used[:0]
         return frozenset(taken.tolist())
 
-    def _improve(self, current: Trial) -> Trial:
+    def _improve(self, current: Trial, allowed: BoolArray | bool = True) -> Trial:
         while True:
             before = current
             for leaving in (None, *sorted(current.selection, key=lambda site: before.shares[site])):
                 if leaving is None or leaving in current.selection:
-                    for trial in map(self.trial, list(self._neighbours(current, leaving))):
+                    for selection in list(self._neighbours(current, leaving, allowed)):
+                        trial = self.trial(selection, current.lam)
                         current = trial if trial is not None and trial.beats(current) else current
             if current is before:
                 return current
 
-    def _neighbours(self, current: Trial, leaving: int | None) -> Iterator[Selection]:
+    def _distances(self, site: int) -> FloatArray:
+        """The variance of the difference between each candidate and this one."""
+        hessian = self.whole.hessian
+        return hessian.diagonal() - 2 * hessian[site] + hessian[site, site]
+
+    def _neighbours(self, current: Trial, leaving: int | None, allowed: BoolArray | bool) -> Iterator[Selection]:
         """The selection without `leaving`, and with each of the candidates that promise most in its place."""
-        rest, hessian = current.selection - {leaving}, self.whole.hessian
+        rest = current.selection - {leaving}
         yield rest
         if len(rest) >= self.most_sites:
             return
         change = current.slopes
         if leaving is not None:
             # The exact change in σ²/2 − λ·mean if the whole share moved and nothing else did.
-            distance = hessian.diagonal() - 2 * hessian[leaving] + hessian[leaving, leaving]
-            change = current.slopes + current.shares[leaving] * distance / 2
-        free = ~self.clashes[list(rest)].any(axis=0) & (self.floors <= self.caps + ON_BOUND)
+            change = current.slopes + current.shares[leaving] * self._distances(leaving) / 2
+        free = ~self.clashes[list(rest)].any(axis=0) & (self.floors <= self.caps + ON_BOUND) & allowed
         free &= self.caps >= self.constraints.low[0] - self.caps[list(rest)].sum() - ON_BOUND
         free[list(current.selection)] = False
         candidates = np.flatnonzero(free)

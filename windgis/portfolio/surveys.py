@@ -38,13 +38,13 @@ def survey(problem: Problem) -> Survey:
     efficient = problem.efficient
     equal = equal_shares(problem.constraints)
     weights = problem.weights(equal)
-    risk = max(problem.covariance.variance_of(weights), problem.covariance.variance_of(efficient.steadiest))
+    risk = max(efficient.sigma_of(weights), efficient.sigma_of(efficient.steadiest))
     goals = {
         "min_variance": LEAST_VARIANCE,
         "min_cv": Goal("min_cv"),
         "max_mean": HIGHEST_MEAN,
         "same_mean": efficient.at_least(min(efficient.mean_of(weights), efficient.mean_of(efficient.highest))),
-        "same_risk": Goal("sigma", risk**0.5),
+        "same_risk": Goal("sigma", risk),
     }
     named = dict(zip(goals, map(problem.shares, efficient.at(*goals.values())), strict=True))
     return Survey(measured_frontier(problem), named | {"equal_weight": equal})

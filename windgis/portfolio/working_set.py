@@ -136,7 +136,7 @@ class _Solver:
 
     def _prices(self, search: Search, gradient: FloatArray) -> tuple[FloatArray, float]:
         """Each site's reduced cost, and the least that counts."""
-        slopes = gradient - search.lam * self.covariance.mean + search.duals @ self.constraints.rows
+        slopes = gradient - search.lam * self.covariance.mean + self.constraints.pressure(search.duals)
         size = abs(float(search.weights @ gradient)) + abs(search.lam) * self.spread
         return slopes, OPTIMALITY * size + OPTIMALITY_FLOOR * self.scale
 

@@ -18,7 +18,8 @@ from windgis.study.stages.portfolio.rules import aim_of, plan_rules
 from windgis.study.stages.portfolio.siting import Siting
 
 # With fewer steps than this for each site it uses, an optimum mostly fits the record's accidents.
-STEPS_PER_SITE = 10
+STEPS_PER_SITE = 5
+UNFITTED = ("equal_weight", "max_mean", "max_npv")
 
 
 def best_shares(problem: Problem, aim: Aim) -> FloatArray:
@@ -39,10 +40,11 @@ def choose(siting: Siting) -> None:
     if rules and rules.names:
         siting.add("continuous", optimum)
         run.results.summary["plan"] = plan_figures(problem, aim, rules, shares, optimum, settings.capacity_mw)
-    if problem.panel.n_steps < STEPS_PER_SITE * siting.found["chosen"].sites and aim.objective != "equal_weight":
+    steps = problem.panel.n_steps if problem.ramps is None else len(problem.ramps.steps)
+    if steps < STEPS_PER_SITE * siting.found["chosen"].sites and aim.objective not in UNFITTED:
         warn(
             f"The chosen portfolio's {siting.found['chosen'].sites} sites were picked from only "
-            f"{problem.panel.n_steps} time steps, so it looks steadier than it would be. Give a longer series."
+            f"{steps:,} time steps, so it looks steadier than it would be. Give a longer series."
         )
 
 
@@ -61,7 +63,7 @@ def plan_figures(
         warn(f"Whole turbines cannot keep {'; '.join(broken)} exactly. The plan comes as near as they allow.")
     built = {} if capacity_mw is None else {"built_mw": capacity_mw * shares.sum()}
     turbines = {"turbines": int(turbine_counts(rules, shares).sum())} if rules.turbine.any() else {}
-    return {"rules": list(rules.names), "loss": loss, "loss_in": measure, **built, **turbines}
+    return {"loss": loss, "loss_in": measure, **built, **turbines}
 
 
 def turbine_counts(rules: PlanRules, shares: FloatArray) -> FloatArray:
@@ -81,10 +83,9 @@ def add_choice(siting: Siting) -> None:
     frame = chosen_sites(siting)
     shown = frame.drop(columns=["lon", "lat", "sigma", "npv_per_mw", "energy_mwh"], errors="ignore")
     shown = shown.drop(columns=["technology"] if len(sites.technologies) == 1 else [])
-    caption = "Largest first. `share` is of the new capacity, and `cf` is the site's mean capacity factor."
-    chapter.tables.append(
-        Table("chosen_sites", "The chosen sites", shown, caption.replace("`", ""), ("share", "cf", "irr"))
-    )
+    caption = "Largest first. Shares are of the new capacity."
+    caption += f" The NPV is in {siting.run.results.currency}." if "npv" in shown else ""
+    chapter.tables.append(Table("chosen_sites", "The chosen sites", shown, caption, ("share", "cf", "irr")))
     if "lon" in frame and (located := frame.dropna(subset=["lon", "lat"])).size:
         import geopandas
 
@@ -92,7 +93,7 @@ def add_choice(siting: Siting) -> None:
         attributes = located.drop(columns=["lon", "lat"]).reset_index(drop=True)
         chapter.vectors.append(Vector("portfolio", "Chosen sites", geopandas.GeoDataFrame(attributes, geometry=points)))
     description = "Each site's share of the new capacity in the chosen portfolio."
-    chapter.layers.append(Layer("allocation", "Allocation", "fraction", sites, chosen.weights, description))
+    chapter.layers.append(Layer("allocation", "Allocation", "fraction", sites, chosen.weights, description, main=False))
     reduction = 1 - ratio(np.full(len(sites), chosen.sigma), sites["sigma"])
     description = "How much steadier the chosen portfolio is than each site alone: 1 − σ(portfolio)/σ(site)."
     chapter.layers.append(Layer("rr", "Risk reduction", "fraction", sites, reduction, description, "diverging"))

@@ -41,7 +41,7 @@ def add_comparison(siting: Siting) -> None:
             Table("objective_frontiers", "Each objective's frontier", compared.frontiers, "", PERCENT, False)
         )
         _add_chart(siting, compared.frontiers, measure_names(problem))
-    caption = "Each portfolio by every measure. sigma_ratio is its σ over the least σ at the same mean."
+    caption = "Each portfolio by every measure. The σ ratio is its σ over the least σ at the same mean."
     chapter.tables.append(Table("objectives", "The objectives compared", table, caption, PERCENT))
     if problem.ramps is not None:
         chapter.assumptions.append(

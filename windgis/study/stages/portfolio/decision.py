@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from windgis.model.sites import TECHNOLOGY_TITLES
+from windgis.portfolio.objectives import ON_FRONTIER, objective_value
 from windgis.study.appraisal.wording import money, percent
 from windgis.study.stages.portfolio.siting import Siting
 
@@ -12,7 +13,7 @@ NAMED_PLACES = 3
 # Relative differences under this are told as none.
 SAME = 0.005
 AIMS = {
-    "min_cv": "the steadiest output for its size",
+    "min_cv": "the steadiest output relative to its mean",
     "min_variance": "the smallest swings in output",
     "max_mean": "the most output",
     "max_mean_to_variance": "the most output for its variance",
@@ -23,7 +24,19 @@ AIMS = {
     "max_firm": "the most output in lulls",
     "max_npv": "the highest net present value",
 }
-LOSSES = {"min_cv": "CV", "equal_weight": "CV", "min_variance": "σ", "max_mean": "mean output", "max_npv": "NPV"}
+LOSSES = {
+    "min_cv": "steadiness",
+    "equal_weight": "steadiness",
+    "min_variance": "its swings",
+    "max_mean": "mean output",
+    "max_npv": "net present value",
+}
+MEASURES = {
+    "min_ramp_abs": "Its mean ramp, as a share of capacity,",
+    "min_ramp_squared": "Its root mean square ramp, as a share of capacity,",
+    "min_ramp_probability": "The share of its ramps that are large",
+    "max_firm": "Its output in the worst lulls, as a share of capacity,",
+}
 ESTIMATES = {"ledoit_wolf": "shrunk by Ledoit and Wolf's rule", "factor": "from a factor model"}
 
 
@@ -46,7 +59,7 @@ def add_decision(siting: Siting) -> None:
 
 def _aim(siting: Siting) -> str:
     settings = siting.settings
-    aim, on_frontier = AIMS[settings.objective], settings.objective in list(AIMS)[:4]
+    aim, on_frontier = AIMS[settings.objective], settings.objective in ON_FRONTIER
     if settings.target_mean is not None and settings.objective != "max_mean":
         return f"{AIMS['min_variance'] if on_frontier else aim} at a mean of at least {percent(settings.target_mean)}"
     if settings.target_sigma is not None:
@@ -69,11 +82,11 @@ def _what(siting: Siting) -> Iterator[str]:
     held = siting.sites.take(rows).table.assign(share=shares[rows])
     whole = _amount(siting, shares.sum()) if siting.settings.capacity_mw else "the capacity"
     mix = ""
-    if len(siting.sites.technologies) > 1:
+    if len(siting.sites.technologies) > 1 and held["technology"].nunique() == 1:
+        mix = f", all {_technology(held['technology'].iloc[0])}"
+    elif len(siting.sites.technologies) > 1:
         split = held.groupby("technology")["share"].sum().sort_values(ascending=False)
-        mix = ": " + _series(
-            [f"{_amount(siting, s)} {TECHNOLOGY_TITLES[str(t)].replace('Wind', 'wind')}" for t, s in split.items()]
-        )
+        mix = ": " + _series([f"{_amount(siting, s)} {_technology(str(t))}" for t, s in split.items()])
     yield f"For {_aim(siting)}, place {whole} {'on one site' if len(rows) == 1 else f'on {len(rows):,} sites'}{mix}."
     if "name" not in held and "zone" in held and held["zone"].notna().all():
         places = held.groupby("zone")["share"].sum().nlargest(NAMED_PLACES)
@@ -83,6 +96,10 @@ def _what(siting: Siting) -> Iterator[str]:
     if siting.settings.objective != "equal_weight":
         listed = _series([f"{place} ({_amount(siting, share)})" for place, share in places.items()])
         yield f"{'It goes' if np.isclose(sum(dict(places).values()), shares.sum()) else 'The most goes'} to {listed}."
+
+
+def _technology(name: str) -> str:
+    return name if name == "wind" else TECHNOLOGY_TITLES.get(name, name)
 
 
 def _series(items: list[str]) -> str:
@@ -102,41 +119,44 @@ def _earns(siting: Siting) -> Iterator[str]:
     figures, currency = siting.run.results.summary["portfolios"]["chosen"], siting.run.results.currency
     if not np.isfinite(figures.get("npv_per_mw", np.nan)):
         return
-    whole = "npv" in figures
-    subject, ending = ("The new capacity", "") if whole else ("Each MW", "_per_mw")
-    energy = f"{figures['energy_mwh'] / 1000:,.1f} GWh" if whole else f"{figures['energy_mwh_per_mw']:,.0f} MWh"
+    subject, ending = ("The new capacity", "") if "npv" in figures else ("Each MW", "_per_mw")
+    energy, cost, npv = (figures[name + ending] for name in ("energy_mwh", "investment", "npv"))
+    sold = f"{energy / 1000:,.0f} GWh" if energy >= 100_000 else f"{energy:,.0f} MWh"
     yield (
-        f"{subject} sells {energy} a year, costs {money(figures[f'investment{ending}'], currency)} to build, and has "
-        f"a net present value of {money(figures[f'npv{ending}'], currency)}."
+        f"{subject} sells {sold} a year, costs {money(cost, currency)} to build, and has a net present value of "
+        f"{money(npv, currency)}."
     )
     losing = float(siting.shares["chosen"] @ (siting.sites["npv_per_mw"] < 0))
-    if figures["npv_per_mw"] < 0:
+    if npv < 0:
         yield "On these terms it loses money."
     elif losing > SAME:
-        yield f"Sites that lose money hold {_amount(siting, losing)} of it; portfolio.min_irr keeps such sites out."
+        yield f"Sites that would lose money on their own hold {_amount(siting, losing)} of it."
 
 
 def _change(value: float, reference: float, less: str, more: str, same: str) -> str:
     change = value / reference - 1 if reference > 0 else 0.0
-    if not abs(change) >= SAME:
-        return same
-    return f"{abs(change):.0%} {less if change < 0 else more}"
-
-
-def _steadier(cv: float, other: float) -> str:
-    return _change(cv, other, "less", "more", "as much")
+    return f"{abs(change):.0%} {less if change < 0 else more}" if abs(change) >= SAME else same
 
 
 def _against(siting: Siting) -> Iterator[str]:
-    chosen = siting.found["chosen"]
-    for name, rival in (("equal_weight", "equal shares on every site"), ("max_mean", "the most productive sites")):
+    chosen, objective = siting.found["chosen"], siting.settings.objective
+    for name, rival in (("equal_weight", "Spread evenly"), ("max_mean", "Put on the most productive sites")):
         other = siting.found[name]
         if np.allclose(other.weights, chosen.weights):
             continue
-        broken = siting.problem.constraints.broken_by(siting.shares[name])
-        caveat = f" (which would break {broken[0]}{' and more' if len(broken) > 1 else ''})" if broken else ""
-        output = _change(chosen.mean, other.mean, "less", "more", "as much")
-        yield f"Against {rival}{caveat}, it yields {output}, and for its size swings {_steadier(chosen.cv, other.cv)}."
+        caveat = "" if _lawful(siting, name) else ", which the constraints do not allow"
+        output = _change(other.mean, chosen.mean, "less", "more", "as much")
+        swings = _change(other.cv, chosen.cv, "smaller", "larger", "as large")
+        yield f"{rival}{caveat}, the same capacity would yield {output}, with swings {swings} relative to its output."
+    if objective in MEASURES:
+        problem, names = siting.problem_for([objective]), ("chosen", "equal_weight", "max_mean")
+        power = 0.5 if objective == "min_ramp_squared" else 1.0
+        own, even, most = (percent(objective_value(problem, objective, siting.shares[n]) ** power) for n in names)
+        yield f"{MEASURES[objective]} is {own}, against {even} spread evenly and {most} on the most productive sites."
+
+
+def _lawful(siting: Siting, name: str) -> bool:
+    return bool(siting.run.results.summary["portfolios"][name]["keeps_constraints"])
 
 
 def _held_out(siting: Siting) -> Iterator[str]:
@@ -144,31 +164,35 @@ def _held_out(siting: Siting) -> Iterator[str]:
     if tested is None:
         yield "These figures come from the weather that the sites were chosen on, and were not tested on other years."
         return
-    own, equal, most = tested["chosen"], tested["equal_weight"], tested["max_mean"]
+    own, cv = tested["chosen"], {name: tested[name]["realised_cv"] for name in ("chosen", "equal_weight", "max_mean")}
     yield (
-        f"Chosen without each of {tested['years']} years in turn, such portfolios promised a mean of "
-        f"{percent(own['promised_mean'])} and a σ of {percent(own['promised_sigma'])}, and in the held-out years gave "
-        f"{percent(own['realised_mean'])} and {percent(own['realised_sigma'])}."
+        f"Tested on each of {tested['years']} years, left out of the choice, this way of choosing gave a mean of "
+        f"{percent(own['realised_mean'])} ({percent(own['promised_mean'])} promised) and swings of "
+        f"{percent(own['realised_sigma'])} ({percent(own['promised_sigma'])} promised)."
     )
+    caveat = "" if _lawful(siting, "equal_weight") else " (not allowed)"
     yield (
-        f"There the CV (σ over the mean) was {own['realised_cv']:.2f}, against {equal['realised_cv']:.2f} for equal "
-        f"shares and {most['realised_cv']:.2f} for the most productive sites."
+        f"In those years the swings were {cv['chosen']:.0%} of the mean, against {cv['equal_weight']:.0%} spread "
+        f"evenly{caveat} and {cv['max_mean']:.0%} on the most productive sites."
     )
-    if _aim(siting) == AIMS["min_cv"] and own["realised_cv"] > (1 - SAME) * min(
-        equal["realised_cv"], most["realised_cv"]
-    ):
+    rival = min(cv[name] for name in ("equal_weight", "max_mean") if _lawful(siting, name))
+    if _aim(siting) == AIMS["min_cv"] and cv["chosen"] > (1 - SAME) * rival:
         yield "So optimising brought no gain on unseen weather."
 
 
 def _plan(siting: Siting) -> Iterator[str]:
-    plan, capacity = siting.run.results.summary.get("plan"), siting.settings.capacity_mw
-    if plan is None:
+    figures, plan, capacity = siting.run.results.summary.get("plan"), siting.settings.plan, siting.settings.capacity_mw
+    if figures is None or plan is None:
         return
-    measure = LOSSES.get(plan["loss_in"], "objective")
-    cost = f"{plan['loss']:.1%} worse than" if plan["loss"] >= 0.0005 else "as good as"
+    rules = [f"at most {plan.max_sites} farms"] if plan.max_sites else []
+    rules += [f"no farm under {plan.min_farm_mw:g} MW"] if plan.min_farm_mw else []
+    rules += [f"{plan.min_spacing / 1000:g} km between farms"] if plan.min_spacing else []
+    rules += [f"{figures['turbines']:,} whole turbines"] if "turbines" in figures else []
+    cost = f"{figures['loss']:.1%} worse than" if figures["loss"] >= 0.0005 else "as good as"
     yield (
-        f"The plan keeps {_series(plan['rules'])}. Its {measure} is {cost} that of the optimum without these rules, "
-        f"which uses {np.count_nonzero(siting.shares['continuous']):,} sites."
+        f"The plan has {_series(rules or ['no wind turbines'])}. In {LOSSES.get(figures['loss_in'], 'its objective')} "
+        f"it is {cost} the optimum without these rules, which uses {np.count_nonzero(siting.shares['continuous']):,} "
+        "sites."
     )
-    if capacity is not None and plan["built_mw"] < capacity * (1 - 1e-6):
-        yield f"Whole turbines leave {capacity - plan['built_mw']:.3g} MW of the {capacity:,g} MW unbuilt."
+    if capacity is not None and figures["built_mw"] < capacity * (1 - 1e-6):
+        yield f"Whole turbines leave {capacity - figures['built_mw']:.3g} MW of the {capacity:,g} MW unbuilt."

@@ -13,7 +13,7 @@ from windgis.model.grid import WGS84, earth_centred
 from windgis.model.notices import warn
 from windgis.model.results import Layer, Vector
 from windgis.model.sites import Sites
-from windgis.portfolio.constraints import Constraints
+from windgis.portfolio.constraints import Constraints, Rule
 from windgis.portfolio.problem import Problem
 from windgis.portfolio.surveys import measured_frontier
 from windgis.sources.names import listing, words
@@ -148,7 +148,9 @@ def add_fleet(siting: Siting, fleet: PlacedFleet) -> list[Mark]:
     """The fleet's layers and findings. Returns its marks for the frontier's chart."""
     run, chapter, problem = siting.run, siting.chapter, siting.problem
     mean, sigma, slopes = run.cached(marginal_sigma, problem)
-    free = run.cached(measured_frontier, problem.varied(constraints=Constraints(len(fleet.mw)), fleet=None))
+    technology = technology_of(siting.sites)
+    alike = Rule("the fleet's technologies", high=1.0 * np.isin(technology, np.unique(technology[fleet.mw > 0])))
+    free = run.cached(measured_frontier, problem.varied(constraints=Constraints(len(fleet.mw), (alike,)), fleet=None))
     least = free.at_mean(mean).sigma
     figures = {"mw": fleet.mw.sum(), "left_out_mw": fleet.left_out_mw, "mean": mean, "sigma": sigma}
     run.results.summary["fleet"] = figures | {"least_sigma_at_its_mean": least}
@@ -171,6 +173,6 @@ def add_fleet(siting: Siting, fleet: PlacedFleet) -> list[Mark]:
     )
     table = free.table()
     return [
-        Mark("dashed", table["sigma"].to_numpy(), table["mean"].to_numpy(), "All capacity placed afresh, no limits"),
+        Mark("dashed", table["sigma"].to_numpy(), table["mean"].to_numpy(), "The fleet placed afresh, no limits"),
         Mark("points", [sigma], [mean], "Today's fleet"),
     ]

@@ -106,6 +106,7 @@ def add_technology_frontiers(siting: Siting, combined: Frontier) -> None:
             siting.run.results.skipped[f"{group}_frontier"] = str(error)
     frontiers["combined"] = combined
     titles = {group: f"{TECHNOLOGY_TITLES.get(group, 'Solar')} alone" for group in groups} | {"combined": "Combined"}
+    titles["combined"] += " within the limits on technologies" if limits != settings.limits else ""
     tables = {group: frontier_table(siting.problem, frontier) for group, frontier in frontiers.items()}
     table = pd.concat(tables, names=["technologies"]).reset_index(level=0)
     chapter.tables.append(Table("technology_frontiers", "Frontiers by technology", table, percent=PERCENT, main=False))

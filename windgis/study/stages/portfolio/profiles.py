@@ -34,7 +34,9 @@ def add_named_portfolios(siting: Siting) -> None:
     table = pd.DataFrame.from_dict(figures, orient="index").rename_axis("portfolio").reset_index()
     shown = ["portfolio", "mean", "sigma", "cv", "sites", "near_zero_days", "npv" if "npv" in table else "npv_per_mw"]
     table = table[[name for name in (*shown, "keeps_constraints") if name in table]]
-    caption = f"CV is σ over the mean. A day is near zero under {NEAR_ZERO:.0%} of capacity."
+    caption = (
+        f"CV is σ over the mean. Sites are those with over 0.1%. A day is near zero under {NEAR_ZERO:.0%} of capacity."
+    )
     tables = siting.chapter.tables
     tables.append(Table("portfolios", "The named portfolios", table, caption, ("mean", "sigma", "near_zero_days")))
     tables.append(Table("weights", "Shares of each portfolio", _weights(siting), main=False))
@@ -47,7 +49,9 @@ def add_named_portfolios(siting: Siting) -> None:
 
 def _figures(siting: Siting, name: str, output: pd.Series) -> dict[str, object]:
     found, shares, capacity = siting.found[name], siting.shares[name], siting.settings.capacity_mw
-    figures: dict[str, object] = {"mean": found.mean, "sigma": found.sigma, "cv": found.cv, "sites": found.sites}
+    # Spread over more than a thousand sites, none has the 0.1% that counts.
+    sites = found.sites or int(np.count_nonzero(shares))
+    figures: dict[str, object] = {"mean": found.mean, "sigma": found.sigma, "cv": found.cv, "sites": sites}
     if siting.problem.panel.step <= pd.Timedelta(days=1):
         figures["near_zero_days"] = float((output.groupby(output.index.floor("D")).mean() < NEAR_ZERO).mean())
     held = np.flatnonzero(shares)

@@ -31,10 +31,7 @@ def add_out_of_sample(siting: Siting) -> None:
     table = run.cached(leave_one_year_out, problem, aim, restated).table
     totals = table[table["year"] == ALL_YEARS].drop(columns="year")
     run.results.summary["out_of_sample"] = {"years": len(years), **totals.set_index("portfolio").to_dict("index")}
-    caption = (
-        f"Each portfolio was chosen without one of {len(years)} years and measured in that year. "
-        "max_mean is the sites with the most output."
-    )
+    caption = f"Each portfolio was chosen without one of the {len(years)} years, and measured in that year."
     siting.chapter.tables += [
         Table("out_of_sample_total", "Promised and realised", totals, caption, PERCENT),
         Table("out_of_sample", "Promised and realised, year by year", table, caption, PERCENT, main=False),
