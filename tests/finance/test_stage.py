@@ -41,6 +41,7 @@ def test_a_zone_wins_over_the_section_and_the_section_fills_the_rest():
     assert result.run.sites["subsidy_per_mw"][0] == pytest.approx(11_930_000 / 32)
     assert any("zones give the price of 1 and the subsidy of 1 of 2" in line for line in result.chapter.assumptions)
     assert result.tables["cash_flow"]["present_value"].sum() == pytest.approx(38_409_989, abs=5)
+    assert "pays at 2 of 2 sites" in result.run.results.decision[0]
     assert not result.warnings
 
 

@@ -90,10 +90,14 @@ def write_grid(path, weather, location):
     return path
 
 
-def test_local_time_taken_for_utc_is_refused(tmp_path):
+def test_local_time_taken_for_utc_is_refused_until_the_study_gives_its_zone(tmp_path):
     weather, location = typical_year("miami")
-    with pytest.raises(InputError, match=r"5\.0 hours before the sun's.*UTC"):
-        series_at(write_grid(tmp_path / "local.nc", weather[:240], location), location.longitude, location.latitude)
+    weather, place = weather[:240].assign(temp_air=20), (location.longitude, location.latitude)
+    path = write_grid(tmp_path / "local.nc", weather, location)
+    with pytest.raises(InputError, match=r"5\.0 hours before the sun's.*solar\.time_zone"):
+        series_at(path, *place)
+    expected = convert(Pv(), source_of(weather, location, ("ghi",)))
+    np.testing.assert_allclose(series_at(path, *place, time_zone="-05:00"), expected, atol=1e-5)
 
 
 def test_stamps_at_the_end_of_the_hour_are_warned_of_until_the_study_says_so(tmp_path):

@@ -23,8 +23,8 @@ LONGEST_STEP = 3 * HOUR
 # Light this far from the sun [hours] is stamped at the wrong end of its step; further, it is in another time zone.
 DOUBTFUL_LAG, WRONG_LAG = 0.4, 1.75
 REMEDY = (
-    "If a time marks the start or the end of its step, set solar.stamps. Times must be UTC or state their zone, "
-    'as in "hours since 2020-01-01 00:00 -05:00". Check the signs of the longitudes too.'
+    "If the times mark the start or the end of their steps, set solar.stamps; if they are not UTC, set "
+    "solar.time_zone. Check the signs of the longitudes too."
 )
 
 
