@@ -73,7 +73,7 @@ def with_atlite(prefectures: Path, refuges: Path, like: xarray.DataArray) -> np.
         excluder = atlite.ExclusionContainer(crs=2100, res=100)
         excluder.add_geometry(geopandas.read_file(refuges, columns=[]).geometry, buffer=BUFFER)
         shapes = geopandas.read_file(prefectures, columns=[]).geometry
-        matrix = cutout.availabilitymatrix(shapes, excluder, disable_progressbar=True)
+        matrix = cutout.availabilitymatrix(shapes, excluder)
     return matrix.sum(matrix.dims[0]).to_numpy()[::-1]
 
 

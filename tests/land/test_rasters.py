@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pytest
 import rasterio
@@ -29,6 +31,18 @@ def test_south_up_and_packed_rasters_give_the_same(tmp_path):
     with rasterio.open(tmp_path / "a.tif", "r+") as file:
         file.scales, file.offsets = [0.01], [50]
     assert sample_raster(tmp_path / "a.tif", Sites.on_grid(KILOMETRES)) == pytest.approx(MEANS, abs=0.01)
+
+
+@pytest.mark.parametrize("fill", [-9999, -1.7e308])
+def test_a_zipped_raster_with_an_undeclared_fill(tmp_path, monkeypatch, fill):
+    monkeypatch.setenv("WINDGIS_CACHE", str(tmp_path / "cache"))
+    raster(tmp_path / "a.tif", np.where(np.arange(50) < 5, fill, VALUES.astype(float)), FINE)
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.write(tmp_path / "a.tif", "data/a.tif")
+    expected = np.where(np.arange(100) % 10, MEANS, np.nan)
+    assert sample_raster(tmp_path / "a.zip", Sites.on_grid(KILOMETRES)) == pytest.approx(
+        expected, rel=1e-5, nan_ok=True
+    )
 
 
 def test_a_point_takes_its_pixel(tmp_path):

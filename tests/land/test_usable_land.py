@@ -145,6 +145,13 @@ def test_a_region_round_the_pole(tmp_path):
     assert area(run) == pytest.approx(Grid(WGS84, 0, -87, 360, 3, 1, 1).area_km2(np.array([0]))[0], rel=0.001)
 
 
+def test_polar_cells_of_longitude_and_latitude(tmp_path):
+    cap = vector(tmp_path / "a.gpkg", shapely.box(-180, -90, 180, -87), WGS84)
+    pole = {"source": vector(tmp_path / "b.gpkg", shapely.Point(0, -90), WGS84), "buffer": 111_694}  # one degree
+    run = landed(Grid(WGS84, 100.0, -84.0, 2.0, 2.0, 3, 30), land={"region": cap, "exclude": pole})
+    assert image(run) == pytest.approx(np.repeat([[np.nan], [0.5], [0.5]], 30, axis=1), abs=0.002, nan_ok=True)
+
+
 def test_raster_rules_combine_pixel_by_pixel_and_with_vectors(tmp_path):
     classes = np.random.default_rng(0).integers(1, 5, FINE.shape).astype(np.uint8)
     cover = raster(tmp_path / "cover.tif", classes, FINE)

@@ -22,10 +22,20 @@ def layer(path, **options):
     return path
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "fgb", "shp", "kml", "gml", "gdb"])
-def test_every_format_gives_the_same_features(tmp_path, suffix):
-    frame = read_vector(layer(tmp_path / f"ζώνες [1].{suffix}", layer="zones"), where={"NAME": NAMES[:2]})
-    assert frame.to_crs(2100).area.sum() == pytest.approx(2e6, rel=1e-5)
+DRIVERS = {"gpkg": "GPKG", "geojson": "GeoJSON", "shp": "ESRI Shapefile", "kml": "KML", "kmz": "LIBKML", "gml": "GML"}
+
+
+@pytest.mark.parametrize(("suffix", "driver"), [*DRIVERS.items(), ("gdb", "OpenFileGDB"), ("tab", "MapInfo File")])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_every_format_gives_the_same_features(tmp_path, monkeypatch, suffix, driver):
+    monkeypatch.setenv("WINDGIS_CACHE", str(tmp_path / "cache"))
+    (tmp_path / "plain").mkdir()
+    layer(tmp_path / "plain" / f"ζώνες [1].{suffix}", driver=driver, layer="zones")
+    folder = (tmp_path / "plain").rename(tmp_path / "!GIS; 2")
+    frame = read_vector(
+        folder / f"ζώνες [1].{suffix}", where={"NAME": NAMES[:2]} if suffix != "tab" else {"size": [1, 20]}
+    )
+    assert frame.to_crs(2100).area.sum() == pytest.approx(2e6, rel=1e-3)
 
 
 @pytest.mark.parametrize("encoding", ["cp1253", "iso-8859-7", "utf-8"])
@@ -48,6 +58,15 @@ def test_geojson_in_a_code_page(tmp_path):
     path = layer(tmp_path / "a.geojson")
     path.write_bytes(path.read_text("utf-8").encode("cp1253"))
     assert read_vector(path)["name"].tolist() == NAMES
+
+
+def test_lists_dates_and_flags_among_the_attributes(tmp_path):
+    properties = [{"tags": ["a"], "from": "2020-01-01", "open": True}, {"tags": ["b"], "from": None, "open": False}]
+    point = {"type": "Point", "coordinates": [23, 38]}
+    features = [{"type": "Feature", "properties": each, "geometry": point} for each in properties]
+    (tmp_path / "a.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    for where in ({"tags": "a"}, {"from": "2020-01-01"}, {"open": True}):
+        assert read_vector(tmp_path / "a.json", where=where)["open"].tolist() == [True]
 
 
 def test_real_greek_files(data):

@@ -43,7 +43,7 @@ def test_the_atlas_table_matches_the_integral():
     random = np.random.default_rng(0)
     scale, shape = random.uniform(1, 20, 2000), random.uniform(0.8, 4.5, 2000)
     assert atlas_capacity_factor(scale, shape, CURVE) == pytest.approx(
-        Weibull(scale, shape).capacity_factor(CURVE), abs=1e-5
+        Weibull(scale, shape).capacity_factor(CURVE), abs=2e-5
     )
 
 

@@ -73,7 +73,7 @@ def available_land(
         CELLS.check(grid.size, "The grid")
         sites = Sites.on_grid(grid)
         found = usable_land(sites, land, ())
-    sites = usable_cells(sites.assign(available=found.survey.available), land)
+    sites = usable_cells(sites, land, found)
     if like is None:
         rows, columns = np.arange(grid.height) * grid.width, np.arange(grid.width)
         axes = {"y": grid.centres(rows)[1], "x": grid.centres(columns)[0]}

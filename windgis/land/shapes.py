@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pyproj
@@ -25,6 +25,8 @@ _QUARTER_SEGMENTS = 16
 _BUFFER_DETAIL = 0.002
 # Wider [m] than any tile is in a sound projection, even Mercator's at 85°.
 _BLOWN_UP_METRES = 1.5e7
+# Beyond this latitude, what lies around a tile may go round the pole, and would tear in longitude.
+_POLAR_DEGREES = 75.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +59,17 @@ class Shapes:
         lon, lat = centre(tile, WGS84)
         local = pyproj.Proj(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")
         parts, owners = self._within(_surroundings(tile, local, buffer), lon, lat)
-        parts, source = self.densified(parts), self.crs
-        if buffer > 0:
-            parts = valid(moved(parts, lambda x, y: local(*convert(x, y, self.crs, WGS84))))
-            parts = shapely.simplify(parts, buffer * _BUFFER_DETAIL)
-            parts = shapely.segmentize(shapely.buffer(parts, buffer, quad_segs=_QUARTER_SEGMENTS), _EDGE_METRES)
-            parts, source = moved(parts, lambda x, y: local(x, y, inverse=True)), WGS84
+        source, polar = self.crs, in_degrees(tile.crs) and max(-tile.bounds[1], tile.bounds[3]) > _POLAR_DEGREES
+        if buffer > 0 or polar:
+            parts = valid(moved(self.densified(parts), lambda x, y: local(*convert(x, y, self.crs, WGS84))))
+            if buffer > 0:
+                light = shapely.simplify(parts, buffer * _BUFFER_DETAIL)
+                parts = shapely.buffer(light, buffer, quad_segs=_QUARTER_SEGMENTS)
+            if polar:
+                parts = shapely.intersection(parts, _wedge(tile, local))
+            parts, source = moved(shapely.segmentize(parts, _EDGE_METRES), partial(local, inverse=True)), WGS84
+        elif source != tile.crs:
+            parts = self.densified(parts)
         parts, index = polygons(valid(moved(parts, lambda x, y: tile_coordinates(tile, x, y, source))))
         return parts, owners[index]
 
@@ -146,3 +153,12 @@ def _surroundings(tile: Grid, local: pyproj.Proj, buffer: float) -> tuple[FloatA
     box = shapely.box(x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin)
     ring = shapely.get_coordinates(shapely.segmentize(box, box.length / 128))
     return local(ring[:, 0], ring[:, 1], inverse=True)
+
+
+def _wedge(tile: Grid, local: pyproj.Proj) -> shapely.Geometry:
+    """A tile of longitudes and latitudes in its own projection, a little wider and short of the pole."""
+    west, south, east, north = tile.bounds
+    slack = 0.01 * min(tile.dx, tile.dy)
+    box = shapely.box(west - slack, max(south - slack, slack - 90), east + slack, min(north + slack, 90 - slack))
+    outline = np.array([shapely.segmentize(box, 0.05)])
+    return valid(moved(outline, lambda x, y: local(*convert(x, y, tile.crs, WGS84))))[0]

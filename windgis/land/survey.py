@@ -15,19 +15,23 @@ from windgis.land.shapes import Shapes, polygons
 from windgis.land.sketch import Sketch
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.grid import Grid
-from windgis.model.projections import cell_metres
+from windgis.model.projections import cell_metres, in_degrees
 from windgis.model.sites import Sites
 
 Surface = Callable[[Grid, Grid | FloatArray], FloatArray]
 """A raster's values on a tile, at the centres of a finer grid or at positions; NaN where it has none."""
 
-# Within a tile of this side [m], its own projection is true to 0.03%.
-_TILE_METRES = 300_000.0
+# A tile's side [m]. Buffers are drawn in its own projection, which is true to 0.03% within the smaller one.
+_TILE_METRES, _BUFFER_TILE_METRES = 900_000.0, 300_000.0
 # A raster's pixels count as one size across a tile. Over this side [m], a degree of longitude varies by ±1.4% at 60°.
 _RASTER_TILE_METRES = 100_000.0
-# Two layers digitised along one line differ by centimetres once projected; such slivers are not land.
-_SLIVER_KM2 = 1e-4
-_SLIVER_SHARE = 1e-4
+_TILE_DEGREES = 20.0
+# Two layers digitised along one line differ by decimetres once projected. What that leaves is under both of these,
+# and smaller than a crane's pad.
+_SLIVER_KM2 = 1e-3
+_SLIVER_SHARE = 0.01
+# An even split, but for rounding, counts as half.
+_HALF = 0.4999
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +42,23 @@ class Limit:
     buffer: float = 0.0
     within: bool = False
 
+    @property
+    def tile_metres(self) -> float:
+        if not isinstance(self.area, Shapes):
+            return _RASTER_TILE_METRES
+        return _BUFFER_TILE_METRES if self.buffer else _TILE_METRES
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Per site: its share in the `region`, the share `available`, its mean `elevation` and its feature in each layer
-    of `zones` (−1 for none). A site with no position has NaN shares.
+    """Per site: its `size` (km², or 1 for a point), its share in the `region`, the share `available`, its mean
+    `elevation` and its feature in each layer of `zones` (−1 for none). A site with no position has NaN shares.
 
     Per rule, in km² or in points: what it `covers` of the region, what is `left` after it and those before it, and
     where its raster has no data (`unknown`). `outlines` draw the vector exclusions in WGS 84.
     """
 
+    size: FloatArray
     region: FloatArray
     available: FloatArray
     elevation: FloatArray
@@ -69,8 +80,9 @@ def survey(
 ) -> Survey:
     """Survey what lies in all the areas of `region`, in tiles of at most `side` cells, each split in `samples`."""
     grid, count = sampled_grid(sites), len(sites)
-    rasters = any(not isinstance(limit.area, Shapes) for limit in limits)
-    widest = (_RASTER_TILE_METRES if rasters else _TILE_METRES) // np.array(cell_metres(grid))
+    widest = min((limit.tile_metres for limit in limits), default=_TILE_METRES) // np.array(cell_metres(grid))
+    if in_degrees(grid.crs):  # near a pole, few metres span many degrees
+        widest[1] = min(widest[1], _TILE_DEGREES // grid.dx)
     rows, columns = np.clip(widest, 1, side).astype(int).tolist()
     size = sites.grid.area_km2(sites["cell"]) if sites.grid else np.ones(count)
     in_region, available, height = np.full((3, count), np.nan)
@@ -94,7 +106,7 @@ def survey(
         share[(share * size < _SLIVER_KM2) & (share < _SLIVER_SHARE)] = 0
     covers, left, unknown = totals
     outlines = [sketch.outline() for sketch in sketches]
-    return Survey(in_region, available, height, features, covers, left, unknown, outlines)
+    return Survey(size, in_region, available, height, features, covers, left, unknown, outlines)
 
 
 def _region(tile: Grid, region: Sequence[Shapes]) -> shapely.Geometry:
@@ -149,7 +161,7 @@ def _zone(probe: Probe, shapes: Shapes, usable: FloatArray) -> IntArray:
         total[near] += share
         ahead = share > most[near]
         best[near[ahead]], most[near[ahead]] = feature, share[ahead]
-    return np.where(total >= (0.5 - _SLIVER_SHARE) * probe.mean(usable), best, -1)
+    return np.where(total >= _HALF * probe.mean(usable), best, -1)
 
 
 def _weighted_mean(probe: Probe, values: FloatArray, weights: FloatArray) -> FloatArray:

@@ -17,7 +17,9 @@ from windgis.model.grid import WGS84, Grid
 from windgis.model.projections import cell_metres, centre, convert, in_degrees, step_metres
 from windgis.model.sites import Sites
 from windgis.model.tiles import cell_means, point_cells, refined, tiles
+from windgis.sources.archives import unpack
 from windgis.sources.declared_crs import settle_crs
+from windgis.sources.kinds import file_kind
 
 # Positions are projected at this many nodes a side and are linear in between: over a tile, well within a pixel.
 _NODES = 65
@@ -27,6 +29,9 @@ PATCH_SIDE = 1500
 _MOST_PIXELS = 60_000_000
 # Samples per cell side when pixels are no smaller than cells, so that a cell on two pixels gets its share of each.
 LEAST_SAMPLES = 8
+# Marks of no data that files often fail to declare.
+_FILLS = (-9999, -32767, -32768)
+_HUGE = 1e30
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ class Raster:
                 left, right = max(columns.start + shift, 0), min(columns.stop + shift, self.shape[1])
                 if top < bottom and left < right:
                     block = file.read(self.band, window=Window(left, top, right - left, bottom - top), masked=True)
-                    scaled = block.astype(np.float32).filled(np.nan) * file.scales[self.band - 1]
+                    scaled = _known(block) * file.scales[self.band - 1]
                     start = left - shift - columns.start
                     target = values[top - rows.start : bottom - rows.start, start : start + right - left]
                     target[:] = scaled + file.offsets[self.band - 1]
@@ -135,19 +140,20 @@ class Patch:
 
 
 def is_raster(path: Path) -> bool:
-    """Whether the file opens as a raster with at least one band."""
+    """Whether the file is a TIFF, sound or not, or opens as another kind of raster."""
     # GDAL would take a table of evenly spaced points for a raster.
     if path.suffix.lower() in (".csv", ".tsv", ".txt", ".shp", ".geojson", ".json", ".xlsx"):
         return False
     try:
-        with _opened(path) as file:
+        with _opened(_unzipped(path)) as file:
             return bool(file.count or file.subdatasets)
     except InputError:
-        return False
+        return file_kind(path) == "tiff"
 
 
 def open_raster(path: Path, *, band: int | None = None, crs: str | None = None, key: str | None = None) -> Raster:
     """Check a raster file. `key` is the study's table that has its `band` and `crs`, for messages."""
+    path = _unzipped(Path(path))
     with _opened(path) as file:
         if not file.count:
             raise InputError(f"{path.name} holds several rasters. Save the one that you mean as a GeoTIFF.")
@@ -212,6 +218,21 @@ def _opened(path: Path) -> Iterator[Any]:
             f"{path.name} cannot be read as a raster ({error.__cause__ or error}). "
             "Check that it is whole, or export it as a GeoTIFF."
         ) from error
+
+
+def _known(block: np.ma.MaskedArray) -> FloatArray:
+    with np.errstate(over="ignore"):
+        values = block.data.astype(np.float32)
+    values[np.ma.getmaskarray(block) | np.isin(values, _FILLS) | (np.abs(values) > _HUGE)] = np.nan
+    return values
+
+
+def _unzipped(path: Path) -> Path:
+    """The one GeoTIFF of a zip, as land cover is often delivered; any other path as it is."""
+    if not path.is_file() or file_kind(path) != "zip":
+        return path
+    found = [file for file in unpack(path) if file.suffix.lower() in (".tif", ".tiff")]
+    return found[0] if len(found) == 1 else path
 
 
 def _span(nodes: FloatArray, margin: int, size: int | None) -> range:

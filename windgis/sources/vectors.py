@@ -1,8 +1,11 @@
 """Vector files as they come: any format, encoding and coordinate system."""
 
 import re
+import shutil
+import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +36,7 @@ _VECTORS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".fgb", ".tab"
 _WKT = re.compile(
     r"\s*(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)", re.I
 )
+_ADDRESS_SYNTAX = re.compile("[!;?]")
 # A smaller file is read whole, so that a filter that matches nothing in it is known to be a mistake.
 _MANY_FEATURES = 50_000
 
@@ -61,9 +65,10 @@ def read_vector(
     if member.suffix.lower() in _TABLES:
         (frame, geometry, declared), whole = _read_table(member, crs, encoding), True
     else:
-        frame, geometry, declared, whole = _read_file(
-            member, layer, crs, encoding, key, near, attributes or bool(where)
-        )
+        with _plainly_named(member) as file:
+            frame, geometry, declared, whole = _read_file(
+                file, layer, crs, encoding, key, near, attributes or bool(where)
+            )
     geometry = shapely.force_2d(geometry)
     geometry[shapely.is_empty(geometry)] = None
     if whole and shapely.is_missing(geometry).all():
@@ -84,7 +89,7 @@ def _member(path: Path, layer: str | None, key: str | None) -> tuple[Path, str |
         return path.with_suffix(".shp"), layer
     if path.is_dir() and path.suffix.lower() != ".gdb":
         files = sorted(path.rglob("*"))
-    elif path.is_file() and path.suffix.lower() not in _TABLES and read_bytes(path, 4) == b"PK\x03\x04":
+    elif path.is_file() and path.suffix.lower() not in (*_TABLES, ".kmz") and read_bytes(path, 4) == b"PK\x03\x04":
         files = unpack(path)
     else:
         return path, layer
@@ -101,6 +106,19 @@ def _member(path: Path, layer: str | None, key: str | None) -> tuple[Path, str |
     return found[names.index(_pick(names, layer, path.name, key))], None
 
 
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """The file, or a copy of it where pyogrio would take "!" or ";" in its path for the syntax of an address."""
+    if not _ADDRESS_SYNTAX.search(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (file for file in path.parent.iterdir() if file.stem == path.stem):
+            copy = shutil.copytree if part.is_dir() else shutil.copyfile
+            copy(part, Path(folder, _ADDRESS_SYNTAX.sub("_", part.name)))
+        yield Path(folder, _ADDRESS_SYNTAX.sub("_", path.name))
+
+
 def _pick(layers: list[str], layer: str | None, name: str, key: str | None) -> str:
     if layer is None and len(layers) == 1:
         return layers[0]
@@ -108,7 +126,7 @@ def _pick(layers: list[str], layer: str | None, name: str, key: str | None) -> s
     if layer is not None and len(found) == 1:
         return found[0]
     cause = "several layers" if layer is None else f'no layer "{layer}"'
-    remedy = f"Set {key}.layer to" if key else "Save in a file of its own"
+    remedy = f"Set {key}.layer to" if key else "Save as a file of its own"
     raise InputError(f"{name} has {cause}.{suggestion(layer or '', layers)} {remedy} one of {listing(layers, 20)}.")
 
 
@@ -138,11 +156,15 @@ def _read_file(
 
             def read(encoding: str | None) -> "GeoDataFrame":
                 columns: list[str] | None = None if attributes else []
-                return pyogrio.read_dataframe(path, layer, encoding, columns, bbox=box, on_invalid="fix")
+                return pyogrio.read_dataframe(
+                    path, layer, encoding, columns, bbox=box, on_invalid="fix", datetime_as_string=True
+                )
 
             frame = decoded(path, read, encoding)
     except (DataSourceError, DataLayerError) as error:
         raise InputError(_unreadable(path, error)) from error
+    for name in frame.columns[frame.dtypes == "object"]:  # GeoJSON may hold lists and objects
+        frame[name] = frame[name].map(lambda cell: str(cell) if isinstance(cell, np.ndarray | list | dict) else cell)
     declared = frame.crs.to_wkt() if frame.crs else None
     return pd.DataFrame(frame.drop(columns=frame.geometry.name)), frame.geometry.to_numpy(), declared, box is None
 

@@ -54,7 +54,7 @@ class Rule(Features):
 
     name: str | None = None
     """What the table of rules calls it. Default: the file's name."""
-    buffer: NonNegativeFloat = 0.0
+    buffer: float = Field(0.0, ge=0, le=500_000)
     """Widen the area by this distance on the ground [m]. Lines and points need one."""
     classes: Annotated[tuple[float, ...] | None, BeforeValidator(as_list), Field(min_length=1)] = None
     """Raster: the pixels with one of these values. With no test, a mask's pixels that are not 0."""

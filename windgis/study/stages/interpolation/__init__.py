@@ -67,8 +67,9 @@ def _add_results(run: Run, settings: Interpolation, cells: Sites, chapter: Chapt
         if np.isfinite(values).any():
             # Leaving out the sites that have no IRR, which are the worst, would paint their surroundings too well.
             values = np.where(np.isnan(values), np.nanmin(values), values)
-            field = spread(run, settings, layer.sites.take(located), values, cells)
-            chapter.layers.append(replace(layer, sites=cells, values=field.values))
+            own = cells.take(np.isin(cells["technology"], layer.sites.technologies))
+            field = spread(run, settings, layer.sites.take(located), values, own)
+            chapter.layers.append(replace(layer, sites=own, values=field.values))
     chapter.assumptions.append(
         "The sites' own NPV and IRR are interpolated, so the borders of zones are blurred. A site with no IRR counts "
         "as having the lowest of the others."
@@ -79,13 +80,11 @@ def _add_contours(chapter: Chapter, cells: Sites) -> None:
     import geopandas
 
     assert cells.grid is not None
-    first = cells["technology"] == cells.technologies[0]
-    rows = [
-        (layer.name, level, lines)
-        for layer in chapter.layers
-        if layer.name in _CONTOURED
-        for level, lines in contours(cells.take(first).to_raster(layer.values[first]), cells.grid)
-    ]
+    rows = []
+    for layer in (layer for layer in chapter.layers if layer.name in _CONTOURED):
+        first = layer.sites["technology"] == cells.technologies[0]
+        raster = layer.sites.take(first).to_raster(layer.values[first])
+        rows += [(layer.name, level, lines) for level, lines in contours(raster, cells.grid)]
     if rows:
         frame = geopandas.GeoDataFrame(pd.DataFrame(rows, columns=["layer", "level", "geometry"]), crs=cells.grid.crs)
         chapter.vectors.append(Vector("contours", "Contours", frame))

@@ -34,7 +34,7 @@ def spread(run: Run, settings: Interpolation, points: Sites, values: FloatArray,
     for technology in points.technologies:
         given, wanted = (points["technology"] == technology) & np.isfinite(values), cells["technology"] == technology
         places, means, which = distinct(positions_km(points["lon"][given], points["lat"][given]), values[given])
-        if len(places) < 2:
+        if len(places) < 2 or not wanted.any():
             continue
         targets = positions_km(cells["lon"][wanted], cells["lat"][wanted])
         if settings.method == "idw":

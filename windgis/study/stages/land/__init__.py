@@ -70,7 +70,7 @@ def apply_land(run: Run, sites: Sites) -> Sites:
     else:
         sites = sites.take(sites["available"] != 0)
         describe_points(run, chapter, sites, found, layers, kept=False)
-    add_outlines(chapter, land, found, layers)
+    add_outlines(run, chapter, found, layers)
     if land.connection:
         sites = sites.assign(connection_km=run.cached(_connection_km, land.connection, sites["lon"], sites["lat"]))
     return sites

@@ -76,8 +76,6 @@ def limit_of(key: str, rule: Rule, grid: Grid) -> tuple[Limit, Raster | None]:
         if rule.slope_above_degrees is not None and pixel > _COARSE_FOR_SLOPE:
             warn(f"{key}: the pixels of {name} are {pixel:,.0f} m wide, so its slopes are much too gentle.")
         return Limit(partial(_covered, key, rule, raster), within=within), raster
-    if tests and rule.source.suffix.lower() in (".tif", ".tiff"):
-        open_raster(rule.source)  # says why it does not open
     shapes = shapes_of(read_features(rule, key, near=lon_lat_bounds(grid, rule.buffer)))
     if tests:
         raise InputError(f"{key}.{tests[0]} is for rasters, and {name} is a vector file. Pick features with where.")

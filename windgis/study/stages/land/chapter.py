@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from windgis.land.shapes import Geometries
 from windgis.land.sketch import in_lon_lat, lightened
 from windgis.model.errors import InputError
 from windgis.model.grid import WGS84
@@ -12,7 +13,7 @@ from windgis.model.sites import Sites
 from windgis.study.context import Run
 from windgis.study.schema.land import Land, Rule
 from windgis.study.stages.land.areas import keyed_rules
-from windgis.study.stages.land.usable import UsableLand
+from windgis.study.stages.land.usable import Packed, UsableLand, unpacked
 from windgis.study.stages.land.zones import ZoneLayer
 
 _ZONE_RULE = (
@@ -21,24 +22,23 @@ _ZONE_RULE = (
 )
 
 
-def usable_cells(sites: Sites, land: Land) -> Sites:
+def usable_cells(sites: Sites, land: Land, found: UsableLand) -> Sites:
     """Surveyed cells with their usable area, which is 0 where it is too small to count."""
-    assert sites.grid is not None
-    area = sites["available"] * sites.grid.area_km2(sites["cell"])
+    area = found.survey.available * found.survey.size
     enough = area >= land.min_available_km2
     if not enough.any():
         raise InputError(
             f"No cell has land.min_available_km2 = {land.min_available_km2:g}: the most is {area.max():.3g}. Lower it."
         )
-    return sites.assign(available=sites["available"] * enough, available_km2=area * enough)
+    return sites.assign(available=found.survey.available * enough, available_km2=area * enough)
 
 
 def describe_cells(run: Run, chapter: Chapter, sites: Sites, found: UsableLand, layers: list[ZoneLayer]) -> Sites:
     """Add the usable area of a grid. Returns the cells that have some."""
-    land, sites = run.study.land, usable_cells(sites, run.study.land)
+    land, sites = run.study.land, usable_cells(sites, run.study.land, found)
     touched, usable = sites.take(found.survey.region > 0), sites.take(sites["available"] > 0)
     rules = rules_table(land, found, sites)
-    region, area = float(rules["left_km2"].iloc[0]), float(rules["left_km2"].iloc[-1])
+    region, area = float(rules["left_km2"].iloc[0]), float(usable["available_km2"].sum())
     limited = len(rules) > 1 or found.outline is not None
     about = "The share of the cell that lies in the region and that no rule excludes."
     chapter.layers += [
@@ -85,9 +85,11 @@ def describe_points(
 
 def rules_table(land: Land, found: UsableLand, cells: Sites | None) -> pd.DataFrame:
     """What each rule takes from the region: in km² for `cells`, else in sites."""
-    size = cells.grid.area_km2(cells["cell"]) if cells is not None and cells.grid else 1.0
     names = ["region" if found.outline is not None else "all", *(_name(key, rule) for key, rule in keyed_rules(land))]
-    left, covers = [np.nansum(found.survey.region * size), *found.survey.left], [np.nan, *found.survey.covers]
+    left, covers = (
+        [np.nansum(found.survey.region * found.survey.size), *found.survey.left],
+        [np.nan, *found.survey.covers],
+    )
     if cells is not None and land.min_available_km2:
         names.append(f"cells with under {land.min_available_km2:g} km²")
         left, covers = [*left, cells["available_km2"].sum()], [*covers, np.nan]
@@ -96,20 +98,25 @@ def rules_table(land: Land, found: UsableLand, cells: Sites | None) -> pd.DataFr
     return pd.DataFrame({"rule": names, **{f"{key}_{unit}": np.abs(values) for key, values in columns.items()}})
 
 
-def add_outlines(chapter: Chapter, land: Land, found: UsableLand, layers: list[ZoneLayer]) -> None:
+def add_outlines(run: Run, chapter: Chapter, found: UsableLand, layers: list[ZoneLayer]) -> None:
     """Add the region, the zones and the exclusions for the map, unless they are there already."""
+    land, done = run.study.land, {vector.name for vector in chapter.vectors}
     drawn = [(_name(*rule), area) for rule, area in zip(keyed_rules(land), found.survey.outlines, strict=True) if area]
     region = [(land.region.source.stem if land.region else "bounds", found.outline)] if found.outline else []
-    zones = [layer.values.assign(geometry=lightened(in_lon_lat(layer.shapes))) for layer in layers]
+    zones = [layer.values.assign(geometry=run.cached(_drawn, layer.packed)) for layer in layers if "zones" not in done]
     for name, title, frame in (
         ("region", "Region", pd.DataFrame(region, columns=["name", "geometry"])),
         ("zones", "Zones", pd.concat(zones, ignore_index=True) if zones else pd.DataFrame()),
         ("exclusions", "Exclusions", pd.DataFrame(drawn, columns=["name", "geometry"])),
     ):
-        if len(frame) and all(vector.name != name for vector in chapter.vectors):
+        if len(frame) and name not in done:
             import geopandas
 
             chapter.vectors.append(Vector(name, title, geopandas.GeoDataFrame(frame, crs=WGS84)))
+
+
+def _drawn(packed: Packed) -> Geometries:
+    return lightened(in_lon_lat(unpacked(packed)))
 
 
 def _name(key: str, rule: Rule) -> str:

@@ -47,6 +47,10 @@ class UsableLand:
     outside_km: FloatArray
 
 
+def unpacked(packed: Packed) -> Shapes:
+    return Shapes(shapely.from_wkb(list(packed[1])), packed[0])
+
+
 def positions_only(sites: Sites) -> Sites:
     return Sites(sites.table[["lon", "lat", "cell"] if sites.grid else ["lon", "lat"]], sites.grid)
 
@@ -60,15 +64,14 @@ def usable_land(sites: Sites, land: Land, packed: tuple[Packed, ...]) -> UsableL
     """Read the region and the rules, and survey the sites. Raises if the region misses them or nothing is left."""
     grid, rules = sampled_grid(sites), keyed_rules(land)
     region, outline = _region(land)
-    zones = [Shapes(shapely.from_wkb(list(wkb)), crs) for crs, wkb in packed]
+    zones = list(map(unpacked, packed))
     read = [limit_of(key, rule, grid) for key, rule in rules]
     rasters, elevation = [raster for _, raster in read if raster], None
     if land.elevation:
         rasters.append(open_raster(land.elevation))
         elevation = partial(elevation_of, rasters[-1])
     found = survey(sites, region, [limit for limit, _ in read], zones, elevation, *sampling(grid, rasters))
-    size = sites.grid.area_km2(sites["cell"]) if sites.grid else np.ones(len(sites))
-    total = float(np.nansum(found.region * size))
+    total = float(np.nansum(found.region * found.size))
     if outline is not None:
         _check_overlap(land, outline, grid, total, on_grid=sites.grid is not None)
     _check_rules(land, found, total, on_grid=sites.grid is not None)
