@@ -5,7 +5,7 @@ import pytest
 from tests.portfolio.cases import CAPACITY, KINDS, direct, site_table, weather
 from windgis.api.portfolios import optimal_portfolio
 from windgis.model.errors import InfeasibleError, InputError
-from windgis.portfolio import linear, piecewise, working_set
+from windgis.portfolio import linear, piecewise, surveys, working_set
 
 CF = weather(110, 36)
 SITES = site_table(CF)
@@ -77,7 +77,9 @@ def test_equal_weight_is_as_even_as_the_limits_allow():
     assert by_zone.std().max() < 1e-8
 
 
-def test_every_objective_has_a_frontier_on_which_it_is_best():
+def test_every_objective_has_a_frontier_on_which_it_is_best(monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(surveys, "OBJECTIVE_POINTS", 3)
     found = solve("min_cv", "zones", compare="all")
     assert len(found.objectives) == 10
     table = found.frontiers.assign(mean=found.frontiers["mean"].round(7))

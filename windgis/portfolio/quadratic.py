@@ -125,9 +125,9 @@ def _minimise(hessian: FloatArray, linear: FloatArray, window: Window) -> tuple[
     for settings in ATTEMPTS:
         x, _, status, details = daqp.solve(hessian, linear, window.rows, *bounds, sense, primal_tol=1e-11, **settings)
         on_bounds, on_rows = details["lam"][: len(linear)], details["lam"][len(linear) :]
-        if status == 1 and window.excess(x) <= ACCEPTED_EXCESS:
-            if np.abs(hessian @ x + linear + on_bounds + on_rows @ window.rows).max() <= ACCEPTED_EXCESS:
-                return x, on_rows
+        residual = np.abs(hessian @ x + linear + on_bounds + on_rows @ window.rows).max() if status == 1 else np.inf
+        if residual <= ACCEPTED_EXCESS and window.excess(x) <= ACCEPTED_EXCESS:
+            return x, on_rows
     x, duals = interior_point(sparse.csc_array(hessian), linear, sparse.csr_array(window.rows), low, high)
     return window.snapped(x, ACCEPTED_EXCESS), duals
 
