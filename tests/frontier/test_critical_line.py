@@ -84,6 +84,28 @@ def test_awkward_panels_match_the_qp(problem):
         assert_consistent(portfolio, cf, lower, upper)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_near_twins_and_calm_sites_need_no_fall_back(seed):
+    cf, upper = twins_and_calms(seed)
+    least = efficient_frontier(cf, upper=upper).min_variance
+    assert_consistent(least, cf, 0, upper)
+    # By convexity, no portfolio's variance is lower by more than twice this gap.
+    gradient = np.cov(cf.T) @ least.weights
+    best_step = np.diff(np.minimum(np.arange(len(gradient) + 1) * upper, 1))
+    assert gradient @ least.weights - np.sort(gradient) @ best_step < 1e-11
+
+
+def twins_and_calms(seed):
+    rng = np.random.default_rng(seed)
+    sites = rng.choice([12, 60, 300])
+    cf = windy(rng.choice([5, 24, 100]), sites, seed, noise=rng.choice([0.5, 0.01, 0]))
+    cf = np.clip(cf * 1.6 - 0.3, 0, 1) if seed % 2 else cf
+    calm, twin, original = rng.integers(sites, size=(3, sites // 3))
+    cf[:, calm] *= 10.0 ** rng.uniform(-8, 0, len(calm)) if seed % 3 else 1
+    cf[:, twin] = cf[:, original] * (1 - 10.0 ** rng.uniform(-12, -3, len(twin)))
+    return cf.astype(rng.choice(["f4", "f8"])).astype("f8"), rng.choice([1, 0.25, 2 / sites])
+
+
 @pytest.mark.parametrize("cap", [1.0, 0.13])
 def test_every_turning_point_of_cvxcla_is_on_our_frontier(cap):
     cf = windy(400, 60)
@@ -147,7 +169,7 @@ def test_a_working_set_gives_the_frontier_of_all_sites(monkeypatch, dtype, lower
 def test_a_trace_that_fails_the_kkt_check_falls_back_to_the_qp(monkeypatch):
     cf = windy(80, 12)
     exact = efficient_frontier(cf, upper=0.4)
-    monkeypatch.setattr(critical_line, "DEPENDENT", 0.3)  # wrongly turns sites away
+    monkeypatch.setattr(critical_line, "ROUNDING", 0.02)  # overlooks real violations
     with pytest.warns(WindgisWarning, match="KKT"):
         frontier = efficient_frontier(cf, upper=0.4)
     assert frontier.min_variance.sigma == pytest.approx(exact.min_variance.sigma, rel=1e-6)

@@ -77,108 +77,126 @@ def trace(factor: FloatArray, ridge: FloatArray, problem: Problem) -> Path:
     return path
 
 
+@dataclass(frozen=True, eq=False)
+class _Segment:
+    """The free weights' change per unit of λ; and as lines in λ, their gradient and each site's excess over it."""
+
+    free: IntArray
+    slope: FloatArray
+    level: FloatArray
+    excess: FloatArray
+
+
 class _Walk:
-    """The state of the method: who is free, who is at a bound, and the factorisation of the free block."""
+    """The state of the method: the weights, who is free, and the factorisation of the free block.
+
+    The weights are carried from corner to corner, not solved afresh: between near-identical sites a fresh
+    solution is a difference of huge numbers.
+    """
 
     def __init__(self, factor: FloatArray, ridge: FloatArray, problem: Problem) -> None:
         self.factor, self.ridge, self.problem = factor, ridge, problem
         self.scale = float((np.einsum("ij,ij->j", factor, factor) + ridge).max()) or 1.0
         self.columns: dict[int, FloatArray] = {}
         self.fetched = np.zeros(len(ridge), dtype=bool)
+        self.x = np.zeros(len(ridge))
         self.free: list[int] = []
         self.free_columns = np.empty((32, len(ridge)))
         # Of V + scale·11' on the free sites: the same problem, as Σx is fixed, but positive definite.
         self.cholesky = np.empty((0, 0), order="F")
-        self.capped = np.zeros(len(ridge))
-        self.capped_gradient = problem.linear.copy()
+        self.bound_gradient = problem.linear.copy()
         # +1 at the floor, −1 at the cap, 0 if free: the sign that an optimal gradient has there.
         self.side = np.ones(len(ridge))
 
     def start(self, amounts: FloatArray, used: IntArray) -> None:
         self._fetch(used)
-        for site in used[:-1]:
-            self._set_capped(site, amounts[site])
-        self._factorise_in(int(used[-1]))
-        self._unbind(int(used[-1]))
+        self.x, self.side[used] = amounts, -1
+        for site in used:
+            self.bound_gradient += amounts[site] * self.columns[site]
+        self._release(int(used[-1]), force=True)
 
     def descend(self, reward: FloatArray, movable: BoolArray) -> Path:
         """Lower λ from ∞ to 0, turning at each corner, and moving only the `movable` sites."""
         held, amounts, lambdas, levels = [], [], [], []
-        current = np.inf
+        current, entered, allowed = np.inf, None, movable
         for _ in range(50 * int(movable.sum()) + 100):
-            free = np.array(self.free)
-            weights, level, gradient = self._segment(free, reward)
-            site, current = self._next_corner(free, weights, gradient, movable, current)
-            x = self.capped.copy()
-            x[free] = np.clip(weights[0] + current * weights[1], 0, self.problem.room[free])
-            if site is not None and site in free:
-                x[site] = self.problem.room[site] if weights[0, self.free.index(site)] > 0 else 0.0
-                self._bind(site, x[site])
-            held.append(np.flatnonzero(x != 0))
-            amounts.append(x[held[-1]])
+            segment = self._segment(reward, current)
+            leaving, distance = self._next_to_leave(segment, current)
+            entering, at = self._next_to_enter(segment, allowed, current, distance)
+            if entering is not None or leaving is None:
+                leaving, distance = None, current - at
+            if segment.slope.any():
+                moved = self.x[segment.free] - distance * segment.slope
+                self.x[segment.free] = np.clip(moved, 0, self.problem.room[segment.free])
+            current = at if leaving is None else current - distance
+            allowed = movable if distance > 0 else allowed
+            if leaving is not None:
+                self._bind(leaving)
+            if leaving is not None and leaving == entered and distance == 0:  # only rounding had let it in
+                allowed = allowed & (np.arange(len(allowed)) != leaving)
+            held.append(np.flatnonzero(self.x != 0))
+            amounts.append(self.x[held[-1]])
             lambdas.append(current)
-            levels.append(level[0] + current * level[1])
-            if site is None:
-                starts = np.cumsum([0, *map(len, held)])
-                corners = (np.concatenate(amounts), np.concatenate(held), starts)
-                return Path(sparse.csr_array(corners, (len(held), len(x))), np.array(lambdas), np.array(levels))
-            if site not in free:
-                self._unbind(site)
+            levels.append(segment.level[0] + current * segment.level[1])
+            if entering is None and leaving is None:
+                corners = (np.concatenate(amounts), np.concatenate(held), np.cumsum([0, *map(len, held)]))
+                return Path(sparse.csr_array(corners, (len(held), len(reward))), np.array(lambdas), np.array(levels))
+            entered = entering
         raise TraceError("the critical line cycles")
 
-    def _segment(self, free: IntArray, reward: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The free weights, their common gradient, and each site's excess over it: at λ = 0, and per unit of λ."""
-        # Measured from a free site's reward, the slope is exactly zero while all free sites are tied.
+    def _segment(self, reward: FloatArray, current: float) -> _Segment:
+        free = np.array(self.free)
+        # Measured from a free site's reward, the slope is exactly zero while all free sites are tied, as at λ = ∞.
         base = reward[free[0]]
-        sides = np.array([np.ones(len(free)), -self.capped_gradient[free], reward[free] - base]).T
-        solved = lapack.dpotrs(self.cholesky, sides, lower=True)[0].T
-        spare = np.array([self.problem.budget - self.capped.sum(), 0.0])
-        shift = (spare - solved[1:].sum(axis=1)) / solved[0].sum()
-        weights = solved[1:] + shift[:, None] * solved[0]
-        if len(free) == 1:
-            weights = spare[:, None]
-        gradient = weights @ self.free_columns[: len(free)]
-        gradient[0] += self.capped_gradient
-        gradient[1] -= reward - base
-        level = gradient[:, free].mean(axis=1)
-        gradient -= level[:, None]
-        return weights, level - [0.0, base], gradient
+        sides = np.array([np.ones(len(free)), reward[free] - base]).T
+        unit, slope = lapack.dpotrs(self.cholesky, sides, lower=True)[0].T
+        slope -= slope.sum() / unit.sum() * unit
+        slope -= slope.sum() / len(free)
+        at_zero = self.x[free] - current * slope if slope.any() else self.x[free]
+        excess = np.array([at_zero, slope]) @ self.free_columns[: len(free)]
+        excess[0] += self.bound_gradient
+        excess[1] -= reward - base
+        level = excess[:, free].sum(axis=1) / len(free)
+        excess -= level[:, None]
+        level[1] -= base
+        return _Segment(free, slope, level, excess)
 
-    def _next_corner(
-        self, free: IntArray, weights: FloatArray, gradient: FloatArray, movable: BoolArray, current: float
+    def _next_to_leave(self, segment: _Segment, current: float) -> tuple[int | None, float]:
+        """The free site that first meets a bound before λ = 0, and how far λ falls until then."""
+        if not segment.slope.any():
+            return None, current
+        x, speed = self.x[segment.free], np.abs(segment.slope)
+        gap = np.where(segment.slope > 0, x, self.problem.room[segment.free] - x)
+        passing = np.flatnonzero(current * speed > gap + ROUNDING)
+        if not len(passing):
+            return None, current
+        distance = gap[passing] / speed[passing]
+        least = distance.min()
+        # Of simultaneous events the lowest site goes first, which rules out cycling (Bland's rule).
+        return int(segment.free[passing[distance == least]].min()), float(least)
+
+    def _next_to_enter(
+        self, segment: _Segment, allowed: BoolArray, current: float, within: float
     ) -> tuple[int | None, float]:
-        """The site that changes state next, and the λ at which it does. A site that enters is factorised in.
+        """Release the site whose gradient first changes sign before λ has fallen by `within`; return it and that λ.
 
-        Only what would be violated at λ = 0 can turn the path before it. Of simultaneous events the lowest site
-        goes first, which rules out cycling (Bland's rule).
+        Only a gradient that would be wrong at λ = 0 can change sign before it.
         """
-        noise = ROUNDING * (1 + np.abs(weights[0]).sum())
-        margin = gradient[0] * self.side
-        entering = np.flatnonzero((margin < -noise * self.scale) & movable)
-        over = weights[0] - self.problem.room[free]
-        leaving = np.flatnonzero((weights[0] < -noise) | (over > noise)) if len(free) > 1 else free[:0]
-        above = over[leaving] > 0
-        sites = np.concatenate([entering, free[leaving]])
-        shortfall = np.concatenate([-margin[entering], np.where(above, over[leaving], -weights[0, leaving])])
-        slope = np.concatenate(
-            [gradient[1, entering] * self.side[entering], np.where(above, -1, 1) * weights[1, leaving]]
-        )
-        # With no slope, a violation is one of rounding at the present corner, and is mended there.
-        at = np.full(len(sites), current if np.isfinite(current) else -1.0)
-        np.divide(shortfall, slope, out=at, where=slope > 0)
-        np.minimum(at, current, out=at)
-        while len(at) and at.max() > 0:
-            first = np.flatnonzero(at == at.max())
-            event = first[sites[first].argmin()]
+        reach = current * np.abs(segment.slope).sum() if segment.slope.any() else 0.0
+        shortfall = -segment.excess[0] * self.side
+        sites = np.flatnonzero((shortfall > ROUNDING * self.scale * (1 + reach / 50)) & allowed)
+        slope = segment.excess[1, sites] * self.side[sites]
+        # With no slope, the fault is one of rounding at the present corner, and is mended there.
+        at = np.full(len(sites), current if np.isfinite(current) else 0.0)
+        np.minimum(np.divide(shortfall[sites], slope, out=at, where=slope > 0), current, out=at)
+        while len(at) and at[event := at.argmax()] > 0 and (within == current or current - at[event] < within):
             site = int(sites[event])
-            if event >= len(entering):
-                return site, float(at[event])
             if not self.fetched[site]:
-                waiting = np.flatnonzero(~self.fetched[entering])
-                self._fetch(np.union1d(entering[waiting[np.argsort(-at[waiting])[: FETCH - 1]]], [site]))
-            if self._factorise_in(site):
+                waiting = np.flatnonzero(~self.fetched[sites])
+                self._fetch(sites[waiting[np.argsort(-at[waiting], kind="stable")[:FETCH]]])
+            if self._release(site, force=shortfall[site] > KKT_TOLERANCE * self.scale / 100):
                 return site, float(at[event])
-            at[event] = -1.0
+            at[event] = 0.0
         return None, 0.0
 
     def _fetch(self, sites: IntArray) -> None:
@@ -187,43 +205,42 @@ class _Walk:
         self.columns.update(zip(sites.tolist(), columns, strict=True))
         self.fetched[sites] = True
 
-    def _set_capped(self, site: int, amount: float) -> None:
-        self.capped_gradient += (amount - self.capped[site]) * self.columns[site]
-        self.capped[site] = amount
-        self.side[site] = -1 if amount > 0 else 1
-
-    def _unbind(self, site: int) -> None:
-        if self.capped[site]:
-            self._set_capped(site, 0.0)
-        self.side[site] = 0
-
-    def _factorise_in(self, site: int) -> bool:
-        """Border the factorisation with a site, unless the free sites already span it."""
+    def _release(self, site: int, force: bool) -> bool:
+        """Free a site, unless the free ones already span it. If `force`d in, it soon pushes out its near twin."""
         column, count = self.columns[site], len(self.free)
         border = np.empty(0)
         if count:
             border = lapack.dtrtrs(self.cholesky, column[self.free] + self.scale, lower=True)[0]
         pivot = column[site] + self.scale - border @ border
-        if pivot <= DEPENDENT * self.scale:
+        if pivot <= DEPENDENT * self.scale and not force:
             return False
         grown = np.zeros((count + 1, count + 1), order="F")
-        grown[:count, :count], grown[count, :count], grown[count, count] = self.cholesky, border, np.sqrt(pivot)
+        grown[:count, :count], grown[count, :count] = self.cholesky, border
+        grown[count, count] = np.sqrt(max(pivot, DEPENDENT * self.scale))
         self.cholesky = grown
         if count == len(self.free_columns):
             self.free_columns = np.concatenate([self.free_columns, np.empty_like(self.free_columns)])
         self.free_columns[count] = column
         self.free.append(site)
+        if self.x[site]:
+            self.bound_gradient -= self.x[site] * column
+        self.side[site] = 0
         return True
 
-    def _bind(self, site: int, amount: float) -> None:
+    def _bind(self, site: int) -> None:
         position, last = self.free.index(site), self.free.pop()
         if last != site:
             self.free[position], self.free_columns[position] = last, self.free_columns[len(self.free)]
         block = self.free_columns[: len(self.free), self.free] + self.scale
         self.cholesky, failed = lapack.dpotrf(block, lower=True)
+        if failed:  # a forced site is still beside its twin
+            self.cholesky, failed = lapack.dpotrf(block + 10 * DEPENDENT * self.scale * np.eye(len(block)), lower=True)
         if failed:
             raise TraceError("the free sites' covariance is singular")
-        self._set_capped(site, amount)
+        capped = self.x[site] > self.problem.room[site] / 2
+        self.x[site], self.side[site] = (self.problem.room[site], -1) if capped else (0.0, 1)
+        if capped:
+            self.bound_gradient += self.x[site] * self.columns[site]
 
     def verify(self, path: Path, reward: FloatArray) -> None:
         """Check each segment's two ends afresh. The conditions are linear, so they then hold along it."""
