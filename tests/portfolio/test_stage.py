@@ -14,6 +14,8 @@ from windgis.portfolio.objectives import Optimiser, objective_value
 from windgis.portfolio.observations import find_ramps
 from windgis.portfolio.problem import Problem
 from windgis.study.cache import Cache
+from windgis.study.loading import load_study
+from windgis.study.running import run_study
 from windgis.study.stages.portfolio.rules import Ground, constraints_of
 from windgis.study.weather import native_panel
 
@@ -180,6 +182,18 @@ def test_too_little_data_is_skipped_with_the_reason(tmp_path, steps, sites, reas
     assert reason in study(tmp_path, {}, "cf.csv").results.skipped["portfolio"]
 
 
+def test_a_panel_on_disk_gives_the_same_portfolios(folder, zoned, monkeypatch):
+    monkeypatch.setattr("windgis.study.running.jobs", lambda *_: [])
+    monkeypatch.setattr("windgis.study.budget.Budget.place_panel", lambda *_: True)
+    monkeypatch.setattr("windgis.portfolio.recall.KEPT_VALUES", 730 * 60)
+    keys = {"capacity_mw": 1000, "max_share": 0.15}
+    sections = {"generation": {"source": str(folder / "cf.nc")}, "zones": {"source": str(folder / "zones.gpkg")}}
+    results = run_study(load_study({**sections, "portfolio": keys}), folder / "disk", ["portfolio"])
+    assert "out_of_sample = true" in results.skipped["out_of_sample"]
+    for name, figures in zoned.results.summary["portfolios"].items():
+        assert results.summary["portfolios"][name] == pytest.approx(figures)
+
+
 def test_two_sites_give_the_closed_form(tmp_path):
     cf = CF.iloc[:40, [0, 79]].add_prefix("farm")
     cf.to_csv(tmp_path / "cf.csv", index_label="time")
@@ -206,7 +220,7 @@ def test_a_new_price_redoes_the_profit_frontier_alone(folder, monkeypatch):
     redone = [
         value[0] for value in done if "portfolio" in type(value[0]).__module__ or isinstance(value[0], pd.DataFrame)
     ]
-    assert [list(table)[0] for table in redone] == ["npv_per_mw"]
+    assert [table.columns[0] for table in redone] == ["npv_per_mw"]
 
 
 def test_the_out_of_sample_table_runs_on_24_years_of_nora3(data, tmp_path):

@@ -1,7 +1,7 @@
 """The efficient frontier under general constraints: the critical line wherever it keeps them, programs elsewhere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,7 @@ class Efficient:
     covariance: Covariance
     constraints: Constraints
     relaxed: Frontier | None = None
+    _known: dict[Goal, FloatArray] = field(default_factory=dict, repr=False)
 
     @classmethod
     def traced(cls, covariance: Covariance, constraints: Constraints) -> "Efficient":
@@ -81,9 +82,13 @@ class Efficient:
 
     def at(self, *goals: Goal) -> list[FloatArray]:
         """The weights of each goal."""
-        known = [self._at_an_end(goal) for goal in goals]
-        found = iter(self._solve([goal for goal, weights in zip(goals, known, strict=True) if weights is None]))
-        return [next(found) if weights is None else weights for weights in known]
+        ends = {goal: self._at_an_end(goal) for goal in goals if goal not in self._known}
+        inner = [goal for goal, weights in ends.items() if weights is None]
+        found = self._known | {goal: weights for goal, weights in ends.items() if weights is not None}
+        found.update(zip(inner, self._solve(inner), strict=True))
+        # Points at a mean are many and seldom wanted twice.
+        self._known.update({goal: found[goal] for goal in goals if goal.kind != "mean"})
+        return [found[goal] for goal in goals]
 
     def frontier(self) -> Frontier:
         """Exact where no general constraint binds; otherwise exact at `POINTS` even means, and linear between."""

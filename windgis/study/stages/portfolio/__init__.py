@@ -2,6 +2,7 @@
 
 from windgis.model.errors import NotEnoughDataError
 from windgis.portfolio.problem import Problem
+from windgis.portfolio.recall import recalling
 from windgis.portfolio.surveys import survey
 from windgis.study.context import Run
 from windgis.study.inputs import plain_settings
@@ -35,7 +36,7 @@ def run_portfolio(run: Run) -> None:
     ground = Ground(_densities(run), 0.0 if fleet is None else fleet.occupied_mw, _zone_names(run))
     fixed = None if fleet is None else fleet.weights(settings.capacity_mw)
     constraints = constraints_of(settings, run.sites, ground)
-    problem = Problem(panel, constraints, fixed, settings.covariance, settings.covariance_factors)
+    problem = Problem(recalling(panel), constraints, fixed, settings.covariance, settings.covariance_factors)
     run.progress(0.05, "the frontier")
     surveyed = run.cached(survey, problem)
     if not surveyed.frontier.means[-1] > 0:

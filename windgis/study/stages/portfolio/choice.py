@@ -9,16 +9,19 @@ from windgis.model.arrays import FloatArray
 from windgis.model.grid import WGS84
 from windgis.model.notices import warn
 from windgis.model.results import Layer, Table, Vector
-from windgis.portfolio.objectives import MAXIMISED, Aim, Optimiser, objective_value
+from windgis.portfolio.objectives import MAXIMISED, ON_RAMPS, Aim, Optimiser, objective_value
 from windgis.portfolio.plan import PlanRules, buildable
 from windgis.portfolio.problem import Problem
 from windgis.risk.statistics import ratio
 from windgis.study.context import Run
 from windgis.study.stages.portfolio.rules import aim_of, plan_rules
 from windgis.study.stages.portfolio.siting import Siting
+from windgis.study.weather import study_curve
 
 # With fewer steps than this for each site it uses, an optimum mostly fits the record's accidents.
 STEPS_PER_SITE = 5
+# These objectives reward calm. A choice with under this part of the average site's output has fallen for it.
+CALM_SEEKING, CALM = ("min_variance", *ON_RAMPS), 0.5
 UNFITTED = ("equal_weight", "max_mean", "max_npv")
 
 
@@ -40,10 +43,20 @@ def choose(siting: Siting) -> None:
     if rules and rules.names:
         siting.add("continuous", optimum)
         run.results.summary["plan"] = plan_figures(problem, aim, rules, shares, optimum, settings.capacity_mw)
-    steps = problem.panel.n_steps if problem.ramps is None else len(problem.ramps.steps)
-    if steps < STEPS_PER_SITE * siting.found["chosen"].sites and aim.objective not in UNFITTED:
+    _warn_of_traps(siting, problem, aim)
+
+
+def _warn_of_traps(siting: Siting, problem: Problem, aim: Aim) -> None:
+    chosen, cf = siting.found["chosen"], siting.sites["cf"]
+    if aim == Aim(aim.objective) and aim.objective in CALM_SEEKING and cf @ chosen.weights < CALM * np.nanmean(cf):
         warn(
-            f"The chosen portfolio's {siting.found['chosen'].sites} sites were picked from only "
+            f'The objective "{aim.objective}" has picked sites that are steady because they produce little. '
+            "Set portfolio.target_mean to ask for more output."
+        )
+    steps = problem.panel.n_steps if problem.ramps is None else len(problem.ramps.steps)
+    if steps < STEPS_PER_SITE * chosen.sites and aim.objective not in UNFITTED:
+        warn(
+            f"The chosen portfolio's {chosen.sites} sites were picked from only "
             f"{steps:,} time steps, so it looks steadier than it would be. Give a longer series."
         )
 
@@ -71,11 +84,7 @@ def turbine_counts(rules: PlanRules, shares: FloatArray) -> FloatArray:
 
 
 def _rated_mw(run: Run) -> float | None:
-    from windgis.study.weather import study_curve
-
-    plan = run.study.portfolio.plan
-    needed = plan is not None and plan.whole_turbines and run.study.wind is not None
-    return study_curve(run.study).rated_mw if needed else None
+    return None if run.study.wind is None else study_curve(run.study).rated_mw
 
 
 def add_choice(siting: Siting) -> None:

@@ -113,8 +113,8 @@ def add_reserve(siting: Siting) -> None:
     marks = []
     for name, curve in curves.items():
         risk = curve.table["default_risk"].to_numpy()
-        marks.append(Mark("line", risk, curve.table["fitted"].to_numpy(), f"{TITLES[name]}, fitted"))
-        marks.append(Mark("points", risk, curve.table["mw_per_reserve_mw"].to_numpy(), TITLES[name]))
+        marks.append(Mark("line", risk, curve.table["mw_per_reserve_mw"].to_numpy(), TITLES[name]))
+        marks.append(Mark("dashed", risk, curve.table["fitted"].to_numpy(), f"{TITLES[name]}, fitted"))
     plot = Plot(tuple(marks), "Risk that a ramp exceeds the reserve", "Installed MW per MW of reserve", x_percent=True)
     caption = f"For changes over {duration(ramps.lag)}. Higher is better: each MW of reserve covers more capacity."
     siting.chapter.charts.append(Chart("reserve_curve", "The reserve that ramps call for", (plot,), caption))

@@ -91,11 +91,10 @@ def _what(siting: Siting) -> Iterator[str]:
     if "name" not in held and "zone" in held and held["zone"].notna().all():
         places = held.groupby("zone")["share"].sum().nlargest(NAMED_PLACES)
     else:
-        largest = rows[np.argsort(-shares[rows], kind="stable")[:NAMED_PLACES]]
-        places = dict(zip(siting.sites.take(largest).labels(), shares[largest], strict=True))
+        places = held.groupby(np.array(siting.sites.take(rows).labels()))["share"].sum().nlargest(NAMED_PLACES)
     if siting.settings.objective != "equal_weight":
         listed = _series([f"{place} ({_amount(siting, share)})" for place, share in places.items()])
-        yield f"{'It goes' if np.isclose(sum(dict(places).values()), shares.sum()) else 'The most goes'} to {listed}."
+        yield f"{'It goes' if np.isclose(places.sum(), shares.sum()) else 'The most goes'} to {listed}."
 
 
 def _technology(name: str) -> str:
@@ -140,6 +139,7 @@ def _change(value: float, reference: float, less: str, more: str, same: str) -> 
 
 def _against(siting: Siting) -> Iterator[str]:
     chosen, objective = siting.found["chosen"], siting.settings.objective
+    subject = "the same capacity" if siting.problem.fleet is None else "it and the existing farms together"
     for name, rival in (("equal_weight", "Spread evenly"), ("max_mean", "Put on the most productive sites")):
         other = siting.found[name]
         if np.allclose(other.weights, chosen.weights):
@@ -147,7 +147,7 @@ def _against(siting: Siting) -> Iterator[str]:
         caveat = "" if _lawful(siting, name) else ", which the constraints do not allow"
         output = _change(other.mean, chosen.mean, "less", "more", "as much")
         swings = _change(other.cv, chosen.cv, "smaller", "larger", "as large")
-        yield f"{rival}{caveat}, the same capacity would yield {output}, with swings {swings} relative to its output."
+        yield f"{rival}{caveat}, {subject} would yield {output}, with swings {swings} relative to the output."
     if objective in MEASURES:
         problem, names = siting.problem_for([objective]), ("chosen", "equal_weight", "max_mean")
         power = 0.5 if objective == "min_ramp_squared" else 1.0

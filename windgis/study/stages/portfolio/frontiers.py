@@ -22,7 +22,7 @@ from windgis.study.stages.portfolio.siting import MEAN_LABEL, SIGMA_LABEL, TITLE
 DRAWN_SITES = 3000
 # Corners times sites, beyond which the sliders' file would be too large for a browser.
 SLIDER_VALUES = 20_000_000
-MARKED = ("min_variance", "min_cv", "max_mean", "equal_weight", "chosen")
+MARKED = ("min_variance", "min_cv", "max_mean", "equal_weight")
 PERCENT = ("mean", "sigma", "mean_change", "sigma_change")
 
 
@@ -61,6 +61,13 @@ def landmarks(problem: Problem, means: FloatArray) -> tuple[tuple[FloatArray, Fl
     return cloud, unconstrained_bound(problem.sample, means)
 
 
+def _marked(siting: Siting) -> list[tuple[str, str]]:
+    """The portfolios to mark and their labels. One that is the chosen portfolio shares its mark."""
+    same = [name for name in MARKED if np.allclose(siting.shares[name], siting.shares["chosen"], atol=1e-6)]
+    chosen = f"Chosen: {TITLES[same[0]][0].lower()}{TITLES[same[0]][1:]}" if same else "Chosen"
+    return [*((name, TITLES[name]) for name in MARKED if name not in same), ("chosen", chosen)]
+
+
 def _curve(frontier: Frontier, label: str) -> Mark:
     table = frontier.table(120)
     return Mark("line", table["sigma"].to_numpy(), table["mean"].to_numpy(), label)
@@ -76,7 +83,7 @@ def _frontier_chart(siting: Siting, frontier: Frontier, fleet_marks: list[Mark])
         _curve(frontier, "Frontier"),
         *([] if bound is None else [Mark("dashed", bound, means, "Bound, if shares could be negative")]),
         *fleet_marks,
-        *(Mark("points", [siting.found[name].sigma], [siting.found[name].mean], TITLES[name]) for name in MARKED),
+        *(Mark("points", [siting.found[n].sigma], [siting.found[n].mean], label) for n, label in _marked(siting)),
     ]
     caption = (
         "Up is more output and left is steadier. No portfolio that keeps the constraints lies left of the frontier; "
@@ -140,9 +147,9 @@ def add_profit_frontier(siting: Siting) -> None:
     caption = f"The least σ at each NPV [{currency}]."
     siting.chapter.tables.append(Table("profit_frontier", "The profit frontier", table, caption, PERCENT, main=False))
     marks = [Mark("line", table["sigma"].to_numpy(), table["npv_per_mw"].to_numpy() * size / 1e6, "Profit frontier")]
-    for name in MARKED:
+    for name, label in _marked(siting):
         npv = problem.given_npv @ siting.shares[name] * size / 1e6
-        marks.append(Mark("points", [siting.found[name].sigma], [npv], TITLES[name]))
+        marks.append(Mark("points", [siting.found[name].sigma], [npv], label))
     per_mw = "" if capacity else " per MW"
     plot = Plot(tuple(marks), SIGMA_LABEL, f"NPV [million {currency}{per_mw}]", x_percent=True)
     caption = "Up is more profit and left is steadier output. A point under the line gives up profit for its σ."

@@ -15,9 +15,11 @@ from windgis.portfolio.frontier import Portfolio
 from windgis.portfolio.objectives import ON_RAMPS
 from windgis.portfolio.observations import Ramps, duration, find_ramps
 from windgis.portfolio.problem import Problem
+from windgis.portfolio.recall import recalling
 from windgis.study.context import Run
 from windgis.study.schema.portfolio import Portfolio as Settings
 from windgis.study.stages.portfolio.rules import Ground, column
+from windgis.study.weather import native_panel
 
 TITLES = {
     "chosen": "Chosen",
@@ -68,9 +70,7 @@ class Siting:
 
     @cached_property
     def ramps(self) -> Ramps:
-        from windgis.study.weather import native_panel
-
-        return find_ramps(native_panel(self.run), self.settings.ramp_lag)
+        return find_ramps(recalling(native_panel(self.run)), self.settings.ramp_lag)
 
     def add(self, name: str, shares: FloatArray) -> None:
         self.shares[name], self.found[name] = shares, self.problem.measure(shares)
