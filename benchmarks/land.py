@@ -71,7 +71,7 @@ def with_atlite(prefectures: Path, refuges: Path, like: xarray.DataArray) -> np.
         grid = xarray.Dataset(coords={"x": x, "y": y, "time": [np.datetime64("2020")]}, attrs={"module": "era5"})
         cutout = atlite.Cutout("unused.nc", data=grid)
         excluder = atlite.ExclusionContainer(crs=2100, res=100)
-        excluder.add_geometry(geopandas.read_file(refuges, columns=[]).geometry, buffer=BUFFER)
+        excluder.add_geometry(geopandas.read_file(refuges, columns=[]), buffer=BUFFER)  # a GeoSeries is not buffered
         shapes = geopandas.read_file(prefectures, columns=[]).geometry
         matrix = cutout.availabilitymatrix(shapes, excluder)
     return matrix.sum(matrix.dims[0]).to_numpy()[::-1]

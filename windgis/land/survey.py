@@ -51,8 +51,9 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Per site: its `size` (km², or 1 for a point), its share in the `region`, the share `available`, its mean
-    `elevation` and its feature in each layer of `zones` (−1 for none). A site with no position has NaN shares.
+    """Per site: its `size` (km², 1 for a point, 0 outside the region), its share in the `region`, the share
+    `available`, its mean `elevation` and its feature in each layer of `zones` (−1 for none). A site with no position
+    has NaN shares.
 
     Per rule, in km² or in points: what it `covers` of the region, what is `left` after it and those before it, and
     where its raster has no data (`unknown`). `outlines` draw the vector exclusions in WGS 84.
@@ -84,17 +85,16 @@ def survey(
     if in_degrees(grid.crs):  # near a pole, few metres span many degrees
         widest[1] = min(widest[1], _TILE_DEGREES // grid.dx)
     rows, columns = np.clip(widest, 1, side).astype(int).tolist()
-    size = sites.grid.area_km2(sites["cell"]) if sites.grid else np.ones(count)
     in_region, available, height = np.full((3, count), np.nan)
     features = np.full((len(zones), count), -1, dtype=np.int32)
-    totals, sketches = np.zeros((3, len(limits))), [Sketch(grid) for _ in limits]
+    by_rule, sketches = np.zeros((3, len(limits), count)), [Sketch(grid) for _ in limits]
     for probe in probes(sites, samples, (rows, columns)):
         members, area = probe.members, _region(probe.tile, region)
         in_region[members] = available[members] = probe.share(area, None)
         if isinstance(probe, Cells) and not in_region[members].any():
             continue
         area, weights, shares = _apply(probe, area, limits, sketches)
-        totals += shares @ size[members]
+        by_rule[:, :, members] = shares
         available[members] = shares[1, -1] if limits else in_region[members]
         if zones or elevation:
             usable = _usable(probe, area, weights)
@@ -102,9 +102,12 @@ def survey(
                 features[layer, members] = _zone(probe, shapes, usable)
             if elevation:
                 height[members] = _weighted_mean(probe, elevation(probe.tile, probe.where), usable)
+    size = (in_region > 0).astype(np.float64)
+    if sites.grid:
+        size[size > 0] = sites.grid.area_km2(sites["cell"][size > 0])
     for share in (in_region, available):
         share[(share * size < _SLIVER_KM2) & (share < _SLIVER_SHARE)] = 0
-    covers, left, unknown = totals
+    covers, left, unknown = by_rule @ size
     outlines = [sketch.outline() for sketch in sketches]
     return Survey(size, in_region, available, height, features, covers, left, unknown, outlines)
 

@@ -25,7 +25,7 @@ from windgis.sources.kinds import file_kind
 _NODES = 65
 # About 1,500 pixels a side: tens of megabytes with the arrays derived from it.
 PATCH_SIDE = 1500
-# One cell is never split, and a slope or a buffer on this many pixels takes about 3 GB.
+# One cell is never split, and a slope or a buffer on this many pixels takes gigabytes.
 _MOST_PIXELS = 60_000_000
 # Samples per cell side when pixels are no smaller than cells, so that a cell on two pixels gets its share of each.
 LEAST_SAMPLES = 8

@@ -12,7 +12,7 @@ from windgis.model.sites import Sites
 from windgis.study.context import Run
 from windgis.study.schema.interpolation import Interpolation
 
-# Kriging's fit grows with the cube of the points: about a minute at this many.
+# Kriging's fit grows with the cube of the points, and past this many it would outlast the rest of a study.
 _MOST_KRIGED = 2000
 # Three parameters of a covariance cannot be told from fewer points.
 _LEAST_KRIGED = 10

@@ -19,7 +19,7 @@ from windgis.study.stages.land.zones import read_zones, zone_columns
 
 # A station farther than this from the region [km] says little about its wind, and is not worth reading.
 INFORMS_KM = 100.0
-# The most cells of a grid that windgis makes itself: their forty columns and layers take about 1.5 GB.
+# The most cells of a grid that windgis makes itself: their forty columns and layers take gigabytes.
 MOST_CELLS = 4_000_000
 
 
