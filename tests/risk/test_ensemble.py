@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -84,3 +86,13 @@ def test_named_turbines_limit_the_ensemble(tmp_path):
     assert layers(run)["best_turbine"].classes == ("V112/3300",)
     with pytest.raises(InputError, match="V112"):
         computed(tmp_path, ["reliability"], wind=wind, reliability={"turbines": ["V112/9999"]})
+
+
+def test_sites_with_their_own_shear_keep_it(tmp_path):
+    speed = write_grid(tmp_path / "wind.nc", 120).to_numpy().reshape(960, -1)[:, :4]
+    run = computed(tmp_path, ["power"], wind={"source": "wind.nc", "height": 100, "shear": "power"})
+    exponent = np.resize([0.14, 0.2], 80)
+    found, _ = ensemble.pair_yields(
+        replace(run.wind, exponent=exponent), np.arange(4), CURVES, HEIGHTS, np.zeros(4, bool)
+    )
+    np.testing.assert_allclose(found, direct(lambda height: speed * (height / 100) ** exponent[:4]), atol=1e-3)

@@ -80,15 +80,17 @@ def height_nodes(heights: FloatArray, levels: Sequence[float]) -> tuple[FloatArr
 
 @numba.njit(cache=True, nogil=True)
 def _count(speed: FloatArray, rows: IntArray, shifts: IntArray, counts: FloatArray) -> None:
-    top = counts.shape[1] - 1.001
+    top, one = np.float32(counts.shape[1] - 1.001), np.uint64(1)  # unsigned indices spare the check for negative ones
     # Sixteen sites at a time: their rows of counts then stay in the processor's cache.
     for first in range(0, speed.shape[1], 16):
-        last = min(first + 16, speed.shape[1])
+        strip = rows[first : first + 16]
         for step in range(speed.shape[0]):
-            for site in range(first, last):
-                position = np.float64(speed[step, site]) * NODES_PER_MS
+            speeds = speed[step, first : first + 16]
+            for site in range(len(strip)):
+                position = speeds[site] * np.float32(NODES_PER_MS)
                 if position >= 0:
                     position = min(position, top)
-                    node, row = int(position), rows[site] + shifts[step]
-                    counts[row, node] += node + 1 - position
-                    counts[row, node + 1] += position - node
+                    node, row = np.int32(position), np.uint64(strip[site] + shifts[step])
+                    above = position - np.float32(node)
+                    counts[row, np.uint64(node)] += 1 - above
+                    counts[row, np.uint64(node) + one] += above

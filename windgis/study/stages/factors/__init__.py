@@ -72,8 +72,8 @@ def _add_factors(run: Run, chapter: Chapter, fit: FactorFit) -> None:
     chapter.findings.append(f"{patterns} {fit.explained.sum():.0%} of the variation in the sites' output.")
     if not fit.diversifiable.all():
         chapter.findings.append(
-            f"{fit.explained[~fit.diversifiable].sum():.0%} of it comes from weather that moves nearly all sites the "
-            "same way, which no spread of sites can cancel."
+            f"{fit.explained[~fit.diversifiable].sum():.0%} of the variation comes from weather that moves nearly all "
+            "sites the same way, which no spread of sites can cancel."
         )
     chapter.assumptions += [
         "Factors are principal components of the logit of the capacity factor, clipped to 0.001 to 0.999"

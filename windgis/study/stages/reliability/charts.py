@@ -33,7 +33,7 @@ def add_charts(chapter: Chapter, found: Found, candidates: pd.DataFrame) -> None
             "reliability",
             f"{TITLES[name]}: what a number of sites guarantees",
             (_laws(periods[0]),),
-            "One line per reliability.",
+            "One line per reliability. The dashed laws summarise the draws, and say nothing beyond the last site.",
         ),
     ]
     plots = (*([_technologies(found)] if len(found) > 1 else []), *([_months(found)] if len(periods) > 1 else []))

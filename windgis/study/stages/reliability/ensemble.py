@@ -83,7 +83,7 @@ def pair_yields(
             counting = counter.submit(count, *block)
         counting.result()
     cf = np.zeros((len(site_of_row), len(curves)))
-    profiles = pd.DataFrame(ratios.T.round(9)).groupby(list(range(len(heights)))).ngroup().to_numpy()[site_of_row]
+    profiles = ratios[heights.argmax()].round(9)[site_of_row]  # land and sea may differ in shear
     for profile in np.unique(profiles):
         rows = np.flatnonzero(profiles == profile)
         table = curve_table(curves, ratios[:, site_of_row[rows[0]]])
@@ -99,9 +99,12 @@ def _plan(wind: HubWind, sites: Sites, heights: FloatArray) -> tuple[list[float]
     One height serves all where the profile is a fixed ratio. Air density falls with height, so then it is not.
     """
     distinct, which = np.unique(heights, return_inverse=True)
-    ratios = None if wind.settings.air_density is True else wind.fixed_ratios(sites, distinct.tolist())
-    if ratios is not None:
-        return [float(distinct[0])], np.ones((1, len(heights))), ratios[which]
+    lowest = float(distinct[0])
+    # Two heights at a time, because each takes an array over the whole source.
+    fixed = (wind.fixed_ratios(sites, [lowest, height]) for height in distinct.tolist())
+    ratios = [pair[1] for pair in fixed if pair is not None]
+    if len(ratios) == len(distinct) and wind.settings.air_density is not True:
+        return [lowest], np.ones((1, len(heights))), np.array(ratios)[which]
     levels = {field.height for field in wind.source.fields if field.quantity in ("u", "speed") and field.height}
     nodes, weights = height_nodes(heights, list(levels))
     return nodes.tolist(), weights, np.ones((len(heights), len(sites)))
@@ -136,5 +139,11 @@ def _add_layers(chapter: Chapter, sites: Sites, yields: pd.DataFrame, pairs: lis
         Layer("best_hub_height", "Best hub height", "m", sites, best["hub_height"].to_numpy(), highest, main=False),
     ]
     counts = best.value_counts().reset_index(name="sites")
+    if len(counts):
+        turbine, height, wins = counts.iloc[0]
+        chapter.findings.append(
+            f"Of the turbines tried, {turbine} at {height:g} m has the highest capacity factor at {wins:,} of "
+            f"{len(sites):,} sites. That says nothing of its cost."
+        )
     counts.insert(0, "best_turbine", names.get_indexer(counts["turbine"]) + 1)
     chapter.tables.append(Table("best_turbines", "The turbines that yield most", counts, highest, main=False))
