@@ -77,7 +77,7 @@ def test_a_long_table_that_holds_its_own_capacities(write):
         (hourly("time,A", [5000, 6000, 7000]), {"units": "MW"}, "peaks at 700 times.*check units"),
         (hourly("time,A", [5, 6] * 30), {"units": "kW"}, "peaks at 0.0006 times"),
         (hourly("time,A", [-5, -6, -7]), {"units": "MW"}, "far below zero"),
-        (hourly("time,A (%)", [0.5, 0.6]), {}, "headed in percent"),
+        (hourly("time,A (%)", [0.5, 0.6]), {}, "should be in percent"),
         (hourly("time,X,Y", ["5,6"] * 2), {"units": "MW"}, "No column of sites.csv matches"),
         (hourly("time,power (MW),energy (MWh)", ["5,5"] * 2), {}, "Set variable"),
     ],

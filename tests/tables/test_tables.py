@@ -106,6 +106,11 @@ def test_first_rows_with_gaps_or_slips_are_not_taken_for_the_header(write):
     assert list(frame["name"]) == ["first", "second", "third", "d"]
 
 
+def test_a_first_row_without_its_date_is_kept(write):
+    rows = "".join(f"{name},2020-01-01,5\n" for name in "bcdefghijklm")
+    assert len(read_table(write("name,commissioned,mw\na,unknown,5\n" + rows))) == 13
+
+
 def test_tables_of_text_alone_and_numbered_headings(write):
     assert read_table(write("Zones\n\nkey,zone\nAttica,A\nCrete,B\n")).to_dict("list")["zone"] == ["A", "B"]
     assert list(read_table(write("name,2019,2020,2021\na,1,2,3\nb,4,5,6\n"))) == ["name", "2019", "2020", "2021"]

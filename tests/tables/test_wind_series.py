@@ -25,6 +25,9 @@ LAYOUTS = {
     "long, sloppy names": f"time,station,speed\n{T0},Ios,1\n{T0},Kea,3\n{T1},IOS,2\n{T1},kea ,4\n",
     "times across": f"station,{T0},{T1}\nIos,1,2\nKea,3,4\n",
     "hours across": "date,station,00:00,01:00\n2020-01-01,Ios,1,2\n2020-01-01,Kea,3,4\n",
+    "facts under the header": f"time,Ios,Kea\nlat,36.7,37.6\nlon,25.3,24.3\n{T0},1,3\n{T1},2,4\n",
+    "pandas' header rows": f"site,Ios,Ios,Kea,Kea\nvariable,ws,dir,ws,dir\ntime,,,,\n{T0},1,9,3,9\n{T1},2,9,4,9\n",
+    "with a footnote": f"time;Ios;Kea\n{T0};1;3\n{T1};2;4\nData are valid as of today;;\n",
     "rows twice": f"time,Ios,Kea\n{T0},1,3\n{T1},2,4\n{T0},1,3\n{T1},2,4\n",
 }
 EXPECTED = pd.DataFrame({"Ios": [1, 2], "Kea": [3, 4]}, index=pd.to_datetime([T0, T1]).as_unit("ns"), dtype="float32")
@@ -110,6 +113,7 @@ def test_a_logger_file_with_several_heights(write):
         ("time,WS10M,WS50M,T2M", "5,7,20", {10: 5, 50: 7}),
         ("time,wind speed at 100m (m/s),air temperature at 2m (C)", "7,20", {100: 7}),
         ("time,Spd80mN,Spd60mN,Spd80mNStd", "7,5,1", {80: 7, 60: 5}),
+        ("time,Speed 60 m A [m/s],Speed 60 m A SD [m/s],Speed 40 m [m/s]", "7,1,5", {60: 7, 40: 5}),
         ("time,speed_40,speed_80", "5,7", {40: 5, 80: 7}),
     ],
 )
@@ -201,3 +205,17 @@ def test_a_column_that_may_be_a_site_is_not_dropped_in_silence(write, notices):
 
 def test_a_bare_series_in_tenths(write):
     assert list(wind(write(f"{T0},55\n{T1},61\n", "Ios.csv"), units="0.1 m/s")["Ios"]) == pytest.approx([5.5, 6.1])
+
+
+def test_a_buoy_file_with_commented_headings(write):
+    rows = "".join(f"2020 01 20 0{hour} 50 200  {hour}.5 12.0\n" for hour in range(3))
+    path = write("#YY  MM DD hh mm WDIR WSPD GST\n#yr  mo dy hr mn degT m/s  m/s\n" + rows, "buoy.txt")
+    frame = wind(path, units=None)
+    assert (list(frame["buoy"]), frame.index[1]) == ([0.5, 1.5, 2.5], pd.Timestamp("2020-01-20 01:50"))
+
+
+def test_one_station_s_variables_are_not_taken_for_stations(write):
+    path = write(hourly("time,STATIONS_ID,F,T", ["433,5.5,12.5"] * 3))
+    with pytest.raises(InputError, match="Set variable"):
+        wind(path)
+    assert wind(path, variable="F").iloc[0].to_dict() == {"433": 5.5}

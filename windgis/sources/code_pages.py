@@ -45,8 +45,8 @@ def decode_legacy(data: bytes, name: str) -> str:
     strays = [word for word in found if not _decodes(word, "utf-8")]
     if strays and 2 * len(strays) <= len(found):
         raise InputError(
-            f'{_place(data, strays[0], name)}: "{strays[0].decode("utf-8", "replace")}" is not UTF-8, though other lines '
-            "are. Retype it, and save the file as UTF-8."
+            f'{_place(data, strays[0], name)}: "{strays[0].decode("utf-8", "replace")}" is not UTF-8, though other '
+            "lines are. Retype it, and save the file as UTF-8."
         )
     odd = {page: _odd_words(found, page) for page in _ALPHABETS if _decodes(data, page)}
     best = min(odd, key=odd.__getitem__)

@@ -37,7 +37,7 @@ def capacity_factors(
     output: FloatArray, capacity: FloatArray, names: list[str], step: pd.Timedelta, remedy: str
 ) -> CapacityFactors:
     """Output (time × site) over capacity. `remedy` says what to check if the two do not fit at all."""
-    cf: FloatArray = output / capacity.astype(np.float32)
+    cf: FloatArray = np.divide(output, capacity, dtype=np.float32)
     faulty = _codes(cf, cf > _HIGHEST) | _codes(cf, cf < _LOWEST)
     cf[faulty] = np.nan
     peaks = peak(cf)
@@ -51,7 +51,7 @@ def capacity_factors(
             "in for their capacity: check the site table."
         )
         scale = np.where(outgrown, peaks, 1)
-        cf, capacity = cf / scale.astype(np.float32), capacity * scale
+        cf, capacity = np.divide(cf, scale, dtype=np.float32), capacity * scale
     faulty |= (cf > _HIGHEST) | (cf < _LOWEST)
     cf[faulty] = np.nan
     above = cf > 1 + _ROUNDING
@@ -100,4 +100,4 @@ def _codes(cf: FloatArray, odd: BoolArray) -> BoolArray:
 
 
 def _at(names: list[str], where: BoolArray) -> str:
-    return listing(compress(names, where.any(axis=0)), 12)
+    return listing(compress(names, where.sum(axis=0)), 12)

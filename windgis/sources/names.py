@@ -11,7 +11,7 @@ _HUMPS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z]{2})")
 
 def fold(name: object) -> str:
     """`name` in lower case, with only its letters and digits, and no accents: "Høg-Jæren " is "hogjaeren"."""
-    return "".join(filter(str.isalnum, _unaccented(str(name))))
+    return re.sub(r"[\W_]+", "", _unaccented(str(name)))
 
 
 def site_key(name: str) -> str:
@@ -32,5 +32,7 @@ def listing(names: Iterable[object], most: int = 8) -> str:
 
 
 def _unaccented(text: str) -> str:
+    if text.isascii():
+        return text.lower()
     parts = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
     return "".join(part for part in parts if not unicodedata.combining(part))

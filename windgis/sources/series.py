@@ -14,7 +14,7 @@ from windgis.model.notices import warn
 from windgis.model.sites import Sites
 from windgis.model.source import Field, MemorySource
 from windgis.sources.generation import capacity_factors, peak
-from windgis.sources.names import fold, listing
+from windgis.sources.names import listing, words
 from windgis.sources.site_table import read_site_table
 from windgis.sources.station_reports import is_station_report, read_station_report
 from windgis.sources.tabular.blocks import Reading
@@ -27,9 +27,6 @@ from windgis.sources.tabular.series_table import read_series_table
 from windgis.sources.tabular.site_names import name_sites
 from windgis.sources.tabular.stamps import DateOrderError
 from windgis.sources.tabular.wind_fields import speeds_by_site, wind_fields
-
-# A series with one of these names, as in a country's statistics, is of that technology.
-_SOLAR_NAMES = {"solar": "pv", "pv": "pv", "solarpv": "pv", "csp": "csp"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +110,7 @@ def _generation(merged: Merged, files: _Files, in_mw: bool) -> tuple[pd.DataFram
     names, output = [channel.site for channel in merged.channels], merged.values
     facts = _facts(names, files, peak(output) if in_mw else None).drop(columns="height")
     facts["technology"] = [
-        stated if isinstance(stated, str) else _SOLAR_NAMES.get(fold(name), "wind")
+        stated if isinstance(stated, str) else _technology_in(name)
         for stated, name in zip(facts["technology"], names, strict=True)
     ]
     if in_mw:
@@ -125,6 +122,12 @@ def _generation(merged: Merged, files: _Files, in_mw: bool) -> tuple[pd.DataFram
     found = capacity_factors(output, capacity, list(facts["name"]), merged.step, remedy)
     files.notes.update(found.notes)
     return facts.assign(capacity_mw=found.capacity) if in_mw else facts, {Field("cf"): found.cf}
+
+
+def _technology_in(name: str) -> str:
+    """For a plant whose technology no table gives: wind, unless its name says otherwise."""
+    parts = words(name)
+    return "csp" if "csp" in parts else "pv" if "pv" in parts or "solar" in parts else "wind"
 
 
 def _facts(names: list[str], files: _Files, peak_mw: FloatArray | None) -> pd.DataFrame:

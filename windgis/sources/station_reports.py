@@ -31,6 +31,8 @@ def read_station_report(path: Path, encoding: str | None = None) -> Reading:
     """The daily mean wind speeds in a file of one or more monthly reports, and each station's position."""
     lines = read_text(path, encoding).expandtabs().split("\n")
     titles = [i for i, line in enumerate(lines) if _TITLE.search(line)]
+    if not titles:
+        raise InputError(f"{path.name} is a station report with a damaged title. Copy it again.")
     blocks, facts = [], {}
     for start, end in zip(titles, [*titles[1:], len(lines)], strict=True):
         text = "\n".join(lines[start:end])

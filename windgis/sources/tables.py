@@ -14,7 +14,7 @@ from windgis.model.errors import InputError, suggestion
 from windgis.sources.limits import TABLE_COLUMNS
 from windgis.sources.names import fold, listing
 from windgis.sources.tabular.body import body_rows, parse_body
-from windgis.sources.tabular.headings import bare
+from windgis.sources.tabular.headings import bare, is_repeat
 from windgis.sources.tabular.layout import find_layout
 from windgis.sources.tabular.numerals import (
     MISSING_NUMBERS,
@@ -101,20 +101,17 @@ def numbers(column: pd.Series) -> FloatArray:
 
 def find_column(frame: pd.DataFrame, *names: str) -> str | None:
     """The heading that matches the first of `names` to match any, whatever its case, accents, spacing or unit."""
+    headings = [str(heading) for heading in frame.columns]
+    folded, unitless = list(map(fold, headings)), list(map(bare, headings))
     for name in names:
-        for spelling in (str, fold, bare):
-            found = [
-                heading
-                for heading in frame.columns
-                if spelling(str(heading)) == (name if spelling is str else fold(name))
-            ]
-            twins = [heading for heading in frame.columns if found and str(heading).startswith(f"{found[0]} ‹")]
-            if any(not frame[other].equals(frame[found[0]]) for other in found[1:] + twins):
-                raise InputError(
-                    f'{table_name(frame)} has several columns for "{name}": {listing(dict.fromkeys(found + twins))}. '
-                    "Rename all but one."
-                )
-            if found:
+        for spellings, wanted in ((headings, name), (folded, fold(name)), (unitless, fold(name))):
+            if wanted in spellings:
+                found = [h for h, spelling in zip(headings, spellings, strict=True) if spelling == wanted]
+                twins = [h for h in headings if h in found or is_repeat(h, found[0])]
+                if any(not frame[twin].equals(frame[found[0]]) for twin in twins):
+                    raise InputError(
+                        f'{table_name(frame)} has several columns for "{name}": {listing(twins)}. Rename all but one.'
+                    )
                 return found[0]
     return None
 
@@ -134,8 +131,11 @@ def require_column(frame: pd.DataFrame, name: str, key: str) -> str:
 def sample(column: pd.Series, size: int = 30) -> list[str]:
     """Some of a column's cells that are not missing, from all along it, as text."""
     cells = column.to_numpy()
-    cells = cells[~pd.isna(cells)]
-    return [text for text in map(str, cells[:: max(1, len(cells) // size)]) if not is_missing(text)]
+    some = cells[:: max(1, len(cells) // size)]
+    if pd.isna(some).any():
+        cells = cells[~pd.isna(cells)]
+        some = cells[:: max(1, len(cells) // size)]
+    return [text for text in map(str, some) if not is_missing(text)]
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -178,13 +178,19 @@ def _parse(
         raise _NoRowsError(f"{name} has no rows of data. Export or copy it again.")
     width = len(layout.headings)
     seen = [(records.cells(i) + [""] * width)[:width] for i in rows[:: max(1, len(rows) * width // _CELLS_SEEN)]]
-    marks = [evident_decimal(cells) for cells in zip(*seen, strict=True)]
+    columns = list(zip(*seen, strict=True))
+    marks = [evident_decimal(cells) for cells in columns]
     evident = set(filter(None, marks))
     # Where commas separate the fields, a point is the decimal mark unless the table shows otherwise.
     usual = (
         evident.pop() if len(evident) == 1 else "." if not evident and _points_only(records.separator, seen) else None
     )
-    numeric = [j for j, mark in enumerate(marks) if typed and usual and mark == usual]
+    fractional = (
+        [any(usual in cell and is_number(cell) for cell in cells) for cells in columns] if typed and usual else []
+    )
+    numeric = [
+        j for j, is_fractional in enumerate(fractional) if is_fractional and (marks[j] or decimal or usual) == usual
+    ]
     frame = parse_body(records, rows, width, numeric, usual if usual and usual != records.separator else ".")
     frame = frame.set_axis(layout.headings, axis=1)
     if missing:

@@ -23,13 +23,13 @@ def body_rows(records: Records, layout: Layout, name: str) -> list[int]:
     """The rows that hold data: no blank rows, comments, repeated headers, totals or footnotes."""
     repeats = set(records.rows[layout.header : layout.body]) if layout.header is not None else set()
     several = len(layout.headings) > 1
-    rows = [
-        i
-        for i, text in enumerate(records.rows[layout.body :], layout.body)
-        if text not in repeats
-        and not records.is_blank(i)
-        and not (text[0] == "#" and several and sum(map(bool, records.cells(i))) < len(layout.headings) / 2 + 0.5)
-    ]
+
+    def is_aside(row: int) -> bool:
+        is_comment = several and records.rows[row].startswith("#")
+        return records.is_blank(row) or (is_comment and 2 * sum(map(bool, records.cells(row))) <= len(layout.headings))
+
+    numbered = enumerate(records.rows[layout.body :], layout.body)
+    rows = [i for i, text in numbered if text not in repeats and (text[:1].isalnum() or not is_aside(i))]
     while several and rows and _is_footer(records, rows[-1]):
         rows.pop()
     _check_widths(records, rows, len(layout.headings), name)
@@ -39,7 +39,7 @@ def body_rows(records: Records, layout: Layout, name: str) -> list[int]:
 def parse_body(records: Records, rows: list[int], width: int, numeric: Sequence[int], decimal: str) -> pd.DataFrame:
     """Cells as text, but the `numeric` columns as floats where every cell is a plain number with this decimal mark."""
     data = "\n".join([records.rows[i] for i in rows]).encode()
-    names = range(max(width, *(records.widths[i] for i in rows)))
+    names = range(max(width, max(records.widths[rows[0] : rows[-1] + 1])))
 
     def read(columns: Sequence[int], **options: object) -> pd.DataFrame:
         # The header line makes pandas expect the full width, even if the first row is short.
@@ -62,14 +62,12 @@ def parse_body(records: Records, rows: list[int], width: int, numeric: Sequence[
         values = read(numeric, decimal=decimal, na_values=gaps, low_memory=False).select_dtypes("number")
         parts.append(values.loc[:, ~np.isinf(values).any()].astype(float))
     if remaining := [j for j in range(width) if not parts or j not in parts[0].columns]:
-        parts.append(read(remaining, dtype=object, na_values=[""]).apply(_trimmed))
-    return pd.concat(parts, axis=1)[list(range(width))].set_axis([records.lines[i] for i in rows])
+        parts.append(read(remaining, dtype=object, na_filter=False).apply(_trimmed))
+    return pd.concat(parts, axis=1)[list(range(width))].set_axis(np.take(records.lines, rows))
 
 
 def _trimmed(column: pd.Series) -> pd.Series:
-    codes, cells = pd.factorize(column)
-    trimmed = np.array([cell.strip() or np.nan for cell in cells] + [np.nan], dtype=object)
-    return pd.Series(trimmed[codes], index=column.index, dtype=object)
+    return pd.Series([cell.strip() or np.nan for cell in column.tolist()], dtype=object)
 
 
 def _is_footer(records: Records, row: int) -> bool:
@@ -78,23 +76,27 @@ def _is_footer(records: Records, row: int) -> bool:
         return all(map(is_number, others)) or fold(first).startswith("total")
     # A lone cell is a note if it reads like one. Otherwise it may be what is left of a row that was cut short.
     is_note = bool(re.match(r"[^\W\d].*:|[*©#(]", first)) or (records.is_blank(row - 1) and not first[:1].isdigit())
-    return not others and is_note
+    is_sentence = len(first.split()) > 4 and first[0].isalpha() and not records.unfinished
+    return not others and (is_note or is_sentence)
 
 
 def _check_widths(records: Records, rows: list[int], width: int, name: str) -> None:
-    usual = Counter(records.widths[i] for i in rows).most_common(1)
-    short = []
-    for i in (i for i in rows if records.widths[i] != width):
+    uneven = [i for i in rows if records.widths[i] != width]
+    if not uneven:
+        return
+    # Some programs give only the header a last separator, so a row is short if most rows are longer.
+    usual = Counter(records.widths[i] for i in rows).most_common(1)[0][0]
+    least = width if records.aligned or len(rows) < 3 else min(width, usual)
+    for i in uneven:
         if records.widths[i] > width and any(records.cells(i)[width:]):
             raise InputError(
                 f"{name}, line {records.lines[i]}, has {records.widths[i]} fields, but the header has {width}. "
                 "Put quotes around values that hold the separator, such as numbers with a decimal comma."
             )
-        if records.widths[i] < min(width, usual[0][1] and usual[0][0]) or (records.widths[i] < width and len(rows) < 3):
-            short.append(i)
-    if not short and not (records.aligned and usual and usual[0][0] < width):
+    short = [i for i in uneven if records.widths[i] < least]
+    if not short:
         return
-    row = (short or rows)[0]
+    row = short[0]
     found = f"{name}, line {records.lines[row]}, has {records.widths[row]} fields, but the header has {width}"
     if records.aligned:
         raise InputError(f"{found}. With only spaces between columns, that is unclear: save it with commas or tabs.")

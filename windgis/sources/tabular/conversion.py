@@ -64,10 +64,10 @@ def to_output(block: Block, given: str | None) -> Block:
                 '"MW", "kWh" or "%", and for power or energy also sites, a table with the capacities.'
             )
     percent = [is_percent(given or unit) for unit in block.units]
-    if not given and any(percent) and 0 < np.nanmax(block.values[:, percent], initial=0) <= 1:
+    if 0 < np.nanmax(block.values[:, percent], initial=0) <= 1:
         raise InputError(
-            f'{block.path.name} is headed in percent, but has no value above 1. Set units = "1" if they are '
-            'fractions (a spreadsheet stores 35% as 0.35), or units = "%".'
+            f'{block.path.name} should be in percent, but has no value above 1. Set units = "1": a cell that shows '
+            "35% holds 0.35."
         )
     return replace(block, values=values, units=tuple(given or unit or "1" for unit in block.units))
 

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from windgis.sources.names import words
 
@@ -53,8 +54,6 @@ _TWO_DIGIT_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day, in lower case; either may be empty. Of a range, the start."""
     text = cell.lower() if cell.isascii() else " ".join(cell.lower().split())
-    if len(text) > 10 and text[4] == text[7] == "-" and text[10] in " t" and text.count(" ") < 2:
-        return text[:10], text[11:]  # ISO 8601, by far the commonest, needs no search
     text = _RANGE_END.sub("", text)
     clock = _COLONS.search(text)
     if clock is None:
@@ -63,6 +62,17 @@ def split_stamp(cell: str) -> tuple[str, str]:
         if clock is None or not re.search(r"\d{8}|\w+\W+\w+\W+\d", text[: clock.start()]):
             return text, ""
     return (text[: clock.start()] + " " + text[clock.end() :]).strip(" ,_:"), clock[0].strip()
+
+
+def split_stamps(cells: list[str]) -> tuple[list[str], list[str]]:
+    """`split_stamp` for a column. Where every time of day starts at one place, no cell needs a search."""
+    cut = len(split_stamp(cells[0])[0])
+    if all(cell[cut : cut + 1] in " T" for cell in cells):
+        days, clocks = [cell[:cut] for cell in cells], [cell[cut + 1 :].lower() for cell in cells]
+        if all(parse_clock(clock) for clock in set(clocks)) and all(date_readings(day) for day in set(days) if day):
+            return days, clocks
+    parts = [split_stamp(cell) for cell in cells]
+    return [day for day, _ in parts], [clock for _, clock in parts]
 
 
 def parse_clock(text: str) -> tuple[float, float | None] | None:
@@ -89,6 +99,7 @@ def parse_offset(text: str) -> float | None:
     return None if found is None else (int(found[2]) * 3600 + int(found[3] or 0) * 60) * float(found[1] + "1")
 
 
+@lru_cache(maxsize=2**16)
 def date_readings(text: str) -> dict[str, date]:
     """The date under each order of day, month and year that gives a real one. A plain date has the key ""."""
     parts = [part for part in words(text) if part not in _FILLERS and not _WEEKDAY.fullmatch(part)]

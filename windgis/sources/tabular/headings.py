@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from windgis.sources.names import fold
 
@@ -52,6 +53,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     return (heading[: trailing.start()], trailing[1].replace("_", "/")) if trailing else (heading, None)
 
 
+@lru_cache(maxsize=2**16)
 def bare(heading: str) -> str:
     """The folded name, without its unit or anything else in brackets."""
     return fold(_BRACKETS.sub("", split_heading(heading)[0]))
@@ -60,6 +62,10 @@ def bare(heading: str) -> str:
 def repeated(heading: str, count: int) -> str:
     """A heading of its own for the `count`-th column that is so named. `split_heading` takes the mark off again."""
     return heading if count == 1 else f"{heading} ‹{count}›"
+
+
+def is_repeat(heading: str, first: str) -> bool:
+    return _REPEAT.sub("", heading) == first
 
 
 def _plain(text: str) -> str:

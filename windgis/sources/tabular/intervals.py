@@ -113,8 +113,8 @@ def _zone(stamps: Stamps, given: str | None) -> tzinfo | None:
     stated = {zone.upper() for line in lines for zone in _STATED_ZONE.findall(line)}
     if len(stated) == 1:
         return _parse_zone(stated.pop())
-    if "local" in words(stamps.headings):
-        warn(f"{table_name(stamps.column)} has local times, which were read as UTC. Set time_zone.")
+    if "local" in words(stamps.headings) or re.search("(?i)time.?zone|local time", stamps.column.attrs["titles"]):
+        warn(f"{table_name(stamps.column)} may have local times, but they were read as UTC. Set time_zone.")
     return None
 
 

@@ -11,7 +11,9 @@ from windgis.sources.tabular.headings import is_percent, is_speed_unit, output_u
 from windgis.sources.tabular.vocabulary import DESCRIBING, EASTWARD, LOOSELY_OTHER, NORTHWARD, OTHER, QUANTITY
 
 # "80m" or "80 m", perhaps with the letter of a mast's boom after it.
-_METRES = re.compile(r"[\s_(\[@]*(?<![\d.])(\d+(?:[.,]\d+)?)[ _]?[mM][NSEWAB]{0,2}(?![a-z/])(?![A-Z]{2})[)\]]?")
+_METRES = re.compile(
+    r"[\s_(\[@]*(?<![\d.])(\d+(?:[.,]\d+)?)[ _]?[mM](?: [NSEWAB]\b|[NSEWAB]{0,2})(?![a-z/])(?![A-Z]{2})[)\]]?"
+)
 _TOKEN = re.compile(r"[^\s_:/|,.\-]+")
 
 

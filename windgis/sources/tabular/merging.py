@@ -40,7 +40,7 @@ def merge(blocks: list[Block]) -> Merged:
         warn(f"{coarsest.path.name} has a step of {_span(step)}, so values with shorter steps were averaged to that.")
     phases, counts = np.unique(coarsest.starts[coarsest.durations == step] % step, return_counts=True)
     slots = [_slots(block, step, int(phases[np.argmax(counts)])) for block in blocks]
-    times = np.unique(np.concatenate(slots))
+    times = np.sort(pd.unique(np.concatenate(slots)))
     pieces: dict[Channel, list[tuple[Block, int, IntArray]]] = defaultdict(list)
     for block, slot in zip(blocks, slots, strict=True):
         rows = np.searchsorted(times, slot)

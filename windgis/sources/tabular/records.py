@@ -13,6 +13,7 @@ SAMPLE_ROWS = 400
 # By priority: a comma also turns up inside numbers and names, which the others seldom do.
 _SEPARATORS = ("\t", ";", "|", ",")
 _GAPS = (re.compile(r"\s{2,}|\t"), re.compile(r"(?!(?<=[-/.]\d\d) \d\d?:\d\d)\s+"), re.compile(r"\s+"))
+_UNSPLIT = re.compile(r"[,;|]|^[\d.+-]+ [\d.+ -]+$")
 _LONGEST_CELL = 2**31 - 1  # the csv module's default is too short for a polygon in WKT
 
 
@@ -61,7 +62,7 @@ def split_records(text: str, name: str, separator: str | None = None) -> Records
 
 def split_row(row: str, separator: str) -> list[str]:
     cells = next(csv.reader([row], delimiter=separator, skipinitialspace=True), [])
-    return [" ".join(cell.split()) for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def _quoted_rows(lines: list[str], separator: str, name: str) -> tuple[list[str], list[int], list[int]]:
@@ -89,7 +90,7 @@ def _separator(sample: list[str]) -> str | re.Pattern[str]:
     for gap in _GAPS if max(scores.values()) < len(sample) else ():
         rows = [gap.split(row.strip()) for row in sample]
         body = [cell for row in rows[len(rows) // 2 :][:20] for cell in row]
-        if all(is_number(cell) or not re.search("[,;|]", cell) for cell in body) and not scores["\t"]:
+        if all(is_number(cell) or not _UNSPLIT.search(cell) for cell in body) and not scores["\t"]:
             scores[gap] = _regularity([len(row) - 1 for row in rows])
     best = max(scores, key=scores.__getitem__)
     return best if scores[best] else ","

@@ -50,6 +50,8 @@ def _rows_of_variable(frame: pd.DataFrame, options: Options) -> tuple[pd.DataFra
     if heading is None or is_numeric(frame[heading]) or heading == options.columns.get("site"):
         return frame, options
     present = frame[heading].dropna().unique()
+    if any(map(is_stamp, present[:5])):  # pandas heads the times so, under several header rows
+        return frame, options
     if wanted := [cell for cell in present if options.variable and fold(cell) == fold(options.variable)]:
         return frame[frame[heading].isin(wanted)], replace(options, variable=None)
     if len(present) > 1:

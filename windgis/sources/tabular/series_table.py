@@ -89,7 +89,7 @@ def _roles(frame: pd.DataFrame, stamps: Stamps, want: str, options: Options) -> 
     spare = frame.drop(columns=[heading, *(column.name for column in sites[:1])], errors="ignore")
     spent = [*(column.name for column in sites), *(options.columns.values() if options.sites is None else ())]
     values = value_columns(spare.drop(columns=spent, errors="ignore"), want, options.variable)
-    if sites and sites[0].nunique() == 1 and len({meaning.site for meaning in values}) > 1:
+    if sites and options.sites and sites[0].nunique() == 1 and len({meaning.site for meaning in values}) > 1:
         sites = []  # a wide table that also names its owner or region
     if sites:
         values = [replace(meaning, site="") for meaning in values]

@@ -58,7 +58,7 @@ def _sites(reading: Reading) -> list[str]:
 def _file_labels(readings: list[Reading]) -> tuple[dict[Reading, str], dict[Reading, str]]:
     """Each file's name and the folders that tell it from the others: without years and months, and with them."""
     paths = {reading: reading.blocks[0].path.absolute() for reading in readings}
-    folder = Path(os.path.commonpath([path.parent for path in paths.values()] or ["."]))
+    folder = Path(os.path.commonpath([path.parent for path in paths.values()] or [Path()]))
     whole = {reading: " ".join(path.relative_to(folder).with_suffix("").parts) for reading, path in paths.items()}
     return {reading: _PERIOD.sub("", label).strip(" _-.") or folder.name for reading, label in whole.items()}, whole
 

@@ -11,7 +11,7 @@ from windgis.model.arrays import BoolArray, FloatArray, IntArray
 from windgis.model.errors import InputError
 from windgis.sources.names import fold, words
 from windgis.sources.tables import cell_place, numbers, sample
-from windgis.sources.tabular.dates import date_readings, month_number, parse_clock, split_stamp
+from windgis.sources.tabular.dates import date_readings, month_number, parse_clock, split_stamp, split_stamps
 from windgis.sources.tabular.numerals import is_number
 from windgis.sources.tabular.time_columns import END_WORDS, TimeColumns
 
@@ -63,7 +63,8 @@ def read_stamps(frame: pd.DataFrame, time: TimeColumns, order: str | None, neede
     if has_offsets:
         _require(column, np.isnan(offsets) & needed, "a time with a zone, as others are", "2024-01-31 13:00+02:00")
     named_end = any(END_WORDS & {*words(heading), fold(heading)} for heading in time.parts.values())
-    ends = named_end or ((clock == DAY).any() and not (clock == 0).any())
+    titled_end = re.search(r"(?i)\bstamps?\b[^.\n]{0,30}\bend\b|\bhour[ -]ending", frame.attrs["titles"])
+    ends = named_end or titled_end or ((clock == DAY).any() and not (clock == 0).any())
     return Stamps(
         column, " ".join(time.parts.values()), days + clock, offsets if has_offsets else None, used_order, bool(ends)
     )
@@ -76,14 +77,14 @@ def _require(column: pd.Series, bad: BoolArray, what: str, example: str) -> None
 
 def _from_text(column: pd.Series, order: str | None) -> tuple[FloatArray, FloatArray, FloatArray, str | None]:
     # A long series has few distinct days and times of day, so each is parsed once.
-    codes, cells = pd.factorize(column.fillna(""))
-    day_texts, clock_texts = zip(*map(split_stamp, cells.tolist()), strict=True)
-    day_codes, day_cells = pd.factorize(np.array(day_texts, dtype=object))
+    codes, cells = pd.factorize(column.fillna("").to_numpy())
+    day_texts, clock_texts = (np.array(texts, dtype=object) for texts in split_stamps(cells.tolist()))
+    day_codes, day_cells = pd.factorize(day_texts)
     readings = [date_readings(cell) for cell in day_cells]
     order = _settle_order(column, readings, day_codes[codes], order)
     found = [reading.get("") or reading.get(order or "") for reading in readings]
     days = np.array([np.nan if day is None else (day.toordinal() - _EPOCH) * DAY for day in found])
-    clock, offsets = _clocks(np.array(clock_texts, dtype=object))
+    clock, offsets = _clocks(clock_texts)
     return days[day_codes[codes]], clock[codes], offsets[codes], order
 
 

@@ -31,11 +31,11 @@ _CLOCK_HEADINGS = (
     "heure",
 )
 _PARTS = {
-    "year": ("year", "yr", "yyyy", "jahr", "année", "año", "έτος"),
-    "month": ("month", "mo", "mon", "mm", "monat", "mois", "mes", "μήνας"),
+    "year": ("year", "yr", "yyyy", "yy", "jahr", "année", "año", "έτος"),
+    "month": ("month", "mo", "mon", "MM", "monat", "mois", "mes", "μήνας"),
     "day": ("day", "dy", "dd", "tag", "jour", "día", "ημέρα"),
     "day of year": ("doy", "dayofyear"),
-    "minute": ("minute", "minutes", "mi", "mn"),
+    "minute": ("minute", "minutes", "mi", "mn", "mm"),
 }
 
 
@@ -56,7 +56,7 @@ class TimeColumns:
 
 def find_time_columns(frame: pd.DataFrame, given: str | None) -> TimeColumns | None:
     """The time columns, by what they hold and, for plain numbers, by their headings. None if there are none."""
-    dated = [heading for heading in frame.columns if _mostly(frame[heading], is_stamp)]
+    dated = [heading for heading in _texts(frame) if _mostly(frame[heading], is_stamp)]
     date = require_column(frame, given, "columns.time") if given else _date_column(frame, dated)
     parts = {"date": date} if date else _calendar_parts(frame)
     if not parts:
@@ -66,8 +66,12 @@ def find_time_columns(frame: pd.DataFrame, given: str | None) -> TimeColumns | N
     return TimeColumns(parts, tuple(heading for heading in dated if heading != date))
 
 
+def _texts(frame: pd.DataFrame) -> list[str]:
+    return [heading for heading, kind in frame.dtypes.items() if kind.kind != "f"]
+
+
 def _mostly(column: pd.Series, test: Callable[[str], bool]) -> bool:
-    cells = [] if pd.api.types.is_float_dtype(column) else sample(column)
+    cells = sample(column)
     return 2 * sum(map(test, cells)) > len(cells)
 
 
@@ -81,8 +85,8 @@ def _date_column(frame: pd.DataFrame, dated: list[str]) -> str | None:
     dated = [heading for heading in dated if distinct[heading] > 0.9 * max(distinct.values())]
     for wanted in ({"utc", "gmt"}, _START_WORDS, END_WORDS):
         dated = [heading for heading in dated if wanted.intersection(words(heading))] or dated
-    if len(dated) > 1:
-        dated = [heading for heading in dated if _TIME.search(fold(heading))] or dated
+    dated = [heading for heading in dated if "local" not in words(heading)] or dated
+    dated = [heading for heading in dated if _TIME.search(fold(heading))] or dated
     if any(not frame[other].equals(frame[dated[0]]) for other in dated[1:]):
         raise InputError(
             f"{table_name(frame)} has several columns of times: {listing(dated)}. "
@@ -102,13 +106,13 @@ def _calendar_parts(frame: pd.DataFrame) -> dict[str, str]:
 
 
 def _clock_parts(frame: pd.DataFrame) -> dict[str, str]:
-    clocks = [heading for heading in frame.columns if _mostly(frame[heading], is_clock)]
+    clocks = [heading for heading in _texts(frame) if _mostly(frame[heading], is_clock)]
     # A daily table may give the time of its highest gust, which is not the time of the row.
     clocks = [
         heading for heading in clocks if not {"max", "maximum", "gust", "high", "low", "min"} & set(words(heading))
     ]
     if clocks:
         return {"clock": next((heading for heading in clocks if _START_WORDS & set(words(heading))), clocks[0])}
-    hours = [h for h in frame.columns if bare(h) in _CLOCK_HEADINGS and _mostly(frame[h].astype(object), is_number)]
+    hours = [h for h in frame.columns if bare(h) in _CLOCK_HEADINGS and _mostly(frame[h], is_number)]
     minute = find_column(frame, *_PARTS["minute"]) if hours else None
     return {part: heading for part, heading in (("clock", next(iter(hours), None)), ("minute", minute)) if heading}

@@ -76,7 +76,10 @@ def _recognised(meanings: list[Meaning], name: str) -> list[Meaning]:
         ]
         unread = [m for m in others if not m.site and not set(words(m.heading)) - {"0", "1"} <= BOOKKEEPING]
     else:
-        chosen, unread = marked, plain
+        # "Power" beside "Power setpoint" is the series; beside "Lista power" and "Roan power" it is their sum.
+        labelled = [meaning for meaning in marked if meaning.site]
+        chosen = labelled if len(labelled) > 1 else [meaning for meaning in marked if not meaning.site] or labelled
+        unread = plain + [meaning for meaning in marked if bool(meaning.site) != bool(chosen[0].site)]
     sites = {fold(meaning.site) for meaning in chosen}
     if len(sites) > 1:  # among many sites, a column that was passed over may be one more
         unread += [m for m in meanings if m.kind == "other" and fold(m.site).strip("01") and fold(m.site) not in sites]
