@@ -20,6 +20,9 @@ from windgis.portfolio.bounds import fill_best_first
 ROUNDING = 2e-14
 # A site whose series the free sites explain to within this share adds nothing, and would make the system singular.
 DEPENDENT = 1e-13
+# A gradient is best measured from λ = 0, as λ itself may be huge; but from the present corner on a segment so steep
+# that the weights would move this far on the way.
+STEEP = 1e3
 # Rewards this close, relative to the largest, differ by the order of summation alone.
 TIED = 1e-13
 # The optimality conditions must hold to this share of the largest variance.
@@ -79,10 +82,15 @@ def trace(factor: FloatArray, ridge: FloatArray, problem: Problem) -> Path:
 
 @dataclass(frozen=True, eq=False)
 class _Segment:
-    """The free weights' change per unit of λ; and as lines in λ, their gradient and each site's excess over it."""
+    """The free weights change by `slope` per unit of λ, and would by `reach` in all until λ = 0.
+
+    Their common gradient `level`, and each site's `excess` over it, are lines: a value at λ = `origin`, and a slope.
+    """
 
     free: IntArray
     slope: FloatArray
+    reach: float
+    origin: float
     level: FloatArray
     excess: FloatArray
 
@@ -122,13 +130,14 @@ class _Walk:
         for _ in range(50 * int(movable.sum()) + 100):
             segment = self._segment(reward, current)
             leaving, distance = self._next_to_leave(segment, current)
-            entering, at = self._next_to_enter(segment, allowed, current, distance)
-            if entering is not None or leaving is None:
-                leaving, distance = None, current - at
-            if segment.slope.any():
+            before = segment.origin if leaving is None else segment.origin - current + distance
+            entering, fall = self._next_to_enter(segment, allowed, current, before)
+            if entering is not None:
+                leaving, distance = None, current - segment.origin + fall
+            if segment.reach:
                 moved = self.x[segment.free] - distance * segment.slope
                 self.x[segment.free] = np.clip(moved, 0, self.problem.room[segment.free])
-            current = at if leaving is None else current - distance
+            current = segment.origin - fall
             allowed = movable if distance > 0 else allowed
             if leaving is not None:
                 self._bind(leaving)
@@ -137,7 +146,7 @@ class _Walk:
             held.append(np.flatnonzero(self.x != 0))
             amounts.append(self.x[held[-1]])
             lambdas.append(current)
-            levels.append(segment.level[0] + current * segment.level[1])
+            levels.append(segment.level[0] - fall * segment.level[1])
             if entering is None and leaving is None:
                 corners = (np.concatenate(amounts), np.concatenate(held), np.cumsum([0, *map(len, held)]))
                 return Path(sparse.csr_array(corners, (len(held), len(reward))), np.array(lambdas), np.array(levels))
@@ -152,18 +161,19 @@ class _Walk:
         unit, slope = lapack.dpotrs(self.cholesky, sides, lower=True)[0].T
         slope -= slope.sum() / unit.sum() * unit
         slope -= slope.sum() / len(free)
-        at_zero = self.x[free] - current * slope if slope.any() else self.x[free]
-        excess = np.array([at_zero, slope]) @ self.free_columns[: len(free)]
-        excess[0] += self.bound_gradient
+        reach = current * np.abs(slope).sum() if slope.any() else 0.0
+        origin = current if reach > STEEP else 0.0
+        at_origin = self.x[free] - (current - origin) * slope if reach else self.x[free]
+        excess = np.array([at_origin, slope]) @ self.free_columns[: len(free)]
+        excess[0] += self.bound_gradient - origin * (reward - base) if origin else self.bound_gradient
         excess[1] -= reward - base
         level = excess[:, free].sum(axis=1) / len(free)
         excess -= level[:, None]
-        level[1] -= base
-        return _Segment(free, slope, level, excess)
+        return _Segment(free, slope, reach, origin, level - [origin * base, base], excess)
 
     def _next_to_leave(self, segment: _Segment, current: float) -> tuple[int | None, float]:
         """The free site that first meets a bound before λ = 0, and how far λ falls until then."""
-        if not segment.slope.any():
+        if not segment.reach:
             return None, current
         x, speed = self.x[segment.free], np.abs(segment.slope)
         gap = np.where(segment.slope > 0, x, self.problem.room[segment.free] - x)
@@ -176,28 +186,30 @@ class _Walk:
         return int(segment.free[passing[distance == least]].min()), float(least)
 
     def _next_to_enter(
-        self, segment: _Segment, allowed: BoolArray, current: float, within: float
+        self, segment: _Segment, allowed: BoolArray, current: float, before: float
     ) -> tuple[int | None, float]:
-        """Release the site whose gradient first changes sign before λ has fallen by `within`; return it and that λ.
+        """Release the site whose gradient first changes sign, if that is `before` another event; return it and when.
 
-        Only a gradient that would be wrong at λ = 0 can change sign before it.
+        Both moments count down from the segment's origin. Only a gradient that would be wrong at λ = 0 can change
+        sign before it.
         """
-        reach = current * np.abs(segment.slope).sum() if segment.slope.any() else 0.0
-        shortfall = -segment.excess[0] * self.side
-        sites = np.flatnonzero((shortfall > ROUNDING * self.scale * (1 + reach / 50)) & allowed)
-        slope = segment.excess[1, sites] * self.side[sites]
+        value, slope = segment.excess
+        shortfall = (segment.origin * slope - value if segment.origin else -value) * self.side
+        sites = np.flatnonzero((shortfall > ROUNDING * self.scale * (1 + segment.reach / 50)) & allowed)
         # With no slope, the fault is one of rounding at the present corner, and is mended there.
-        at = np.full(len(sites), current if np.isfinite(current) else 0.0)
-        np.minimum(np.divide(shortfall[sites], slope, out=at, where=slope > 0), current, out=at)
-        while len(at) and at[event := at.argmax()] > 0 and (within == current or current - at[event] < within):
+        now = segment.origin - current
+        when = np.full(len(sites), now if np.isfinite(now) else np.inf)
+        np.divide(value[sites], slope[sites], out=when, where=slope[sites] * self.side[sites] > 0)
+        np.maximum(when, now, out=when)
+        while len(when) and when[event := when.argmin()] < before:
             site = int(sites[event])
             if not self.fetched[site]:
                 waiting = np.flatnonzero(~self.fetched[sites])
-                self._fetch(sites[waiting[np.argsort(-at[waiting], kind="stable")[:FETCH]]])
+                self._fetch(sites[waiting[np.argsort(when[waiting], kind="stable")[:FETCH]]])
             if self._release(site, force=shortfall[site] > KKT_TOLERANCE * self.scale / 100):
-                return site, float(at[event])
-            at[event] = 0.0
-        return None, 0.0
+                return site, float(when[event])
+            when[event] = np.inf
+        return None, before
 
     def _fetch(self, sites: IntArray) -> None:
         columns = self.factor[:, sites].T @ self.factor
