@@ -6,9 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
+from scipy.spatial.distance import pdist
 
+from windgis.model.sites import Sites
 from windgis.publish.catalogue import Meaning
+from windgis.publish.figures import Frame, markers
 from windgis.publish.numbers import column_texts, heading, tick_labels
+from windgis.publish.plans import Plan
 from windgis.publish.scales import scale_for
 from windgis.publish.view import View
 from windgis.study.schema.output import Output
@@ -94,3 +98,13 @@ def test_tile_providers_are_found_however_they_are_spelt():
 
 def test_a_long_tail_of_costs_leaves_the_ramp_to_the_cheap_sites():
     assert scale(20 / np.linspace(0.001, 0.5, 500), "low").labels[-1] == "≥ 500"
+
+
+def test_close_sites_share_a_circle_and_no_capacity_is_lost():
+    random = np.random.default_rng(0)
+    sites = Sites.at_points(random.uniform(20, 24, 300), random.uniform(36, 40, 300), technology=["wind", "pv"] * 150)
+    plan = Plan(sites, np.arange(300), np.full(300, 1 / 300), 300, 0.3, 0.1, None, np.nan, {})
+    circles = markers(plan, Frame.around(View.around(sites["lon"], sites["lat"])))
+    assert sum(circle.mix.get("pv", 0) for circle in circles) == pytest.approx(0.5)
+    assert sum(circle.share for circle in circles) == pytest.approx(1)
+    assert pdist([(circle.x, circle.y) for circle in circles]).min() >= 30

@@ -130,7 +130,8 @@ class _Panel:
     def add_legend(self, line: int) -> None:
         if self.handles:
             labels = [shortened(label, line - 10) for label in self.handles]
-            columns = max(1, min(len(labels), line // (max(map(len, labels)) + 5)))
+            widths = [len(label) + 5 for label in labels]
+            columns = len(labels) if sum(widths) <= line else max(1, line // max(widths))
             # A label that starts with an underscore would be left out.
             spaced = [f" {label}" for label in labels]
             self.legend = self.axes.legend(list(self.handles.values()), spaced, loc="upper left", ncols=columns)

@@ -100,7 +100,7 @@ class Marker:
 
     x: float
     y: float
-    mix: dict[str, float] = field(default_factory=dict)
+    mix: dict[str, float]
     radius: float = 0.0
 
     @property
@@ -111,18 +111,27 @@ class Marker:
 def markers(plan: Plan, frame: Frame) -> list[Marker]:
     """Circles with areas in proportion to their shares, the largest first."""
     x, y = frame.pixels(frame.view.unwrapped(plan.sites["lon"][plan.rows]), plan.sites["lat"][plan.rows])
-    found: list[Marker] = []
-    for left, top, technology, share in zip(x, y, technologies(plan.sites, plan.rows), plan.shares, strict=True):
-        marker = next((near for near in found if math.hypot(near.x - left, near.y - top) < _APART), None)
-        if marker is None:
-            found.append(marker := Marker(left, top))
-        marker.mix[technology] = marker.mix.get(technology, 0.0) + share
-        marker.x += (left - marker.x) * share / marker.share
-        marker.y += (top - marker.y) * share / marker.share
-    found.sort(key=lambda marker: -marker.share)
-    for marker in found:
-        marker.radius = max(_LARGEST_RADIUS * math.sqrt(marker.share / max(found[0].share, 0.1)), 3)
-    return found
+    sites = zip(x, y, technologies(plan.sites, plan.rows), plan.shares, strict=True)
+    found = [Marker(left, top, {technology: share}) for left, top, technology, share in sites]
+    while len(fewer := _merged(found)) < len(found):  # a merged circle moves, and may then meet another
+        found = fewer
+    for marker in fewer:
+        marker.radius = max(_LARGEST_RADIUS * math.sqrt(marker.share / max(fewer[0].share, 0.1)), 3)
+    return fewer
+
+
+def _merged(markers: list[Marker]) -> list[Marker]:
+    kept: list[Marker] = []
+    for marker in sorted(markers, key=lambda marker: -marker.share):
+        near = next((other for other in kept if math.hypot(other.x - marker.x, other.y - marker.y) < _APART), None)
+        if near is None:
+            kept.append(marker)
+            continue
+        for technology, share in marker.mix.items():
+            near.mix[technology] = near.mix.get(technology, 0.0) + share
+        near.x += (marker.x - near.x) * marker.share / near.share
+        near.y += (marker.y - near.y) * marker.share / near.share
+    return kept
 
 
 def data_url(png: bytes) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from windgis.model.charts import Mark
+from windgis.publish.scales import technology_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +18,8 @@ INK = "#1d2733"
 _COLOURS = "#1f6fb2 #e08a00 #009e73 #cc4c02 #b5609b #56b4e9 #37424d #999933 #882255 #9aa3ad"
 _MUTED_COLOURS = "#aab4bf #d9bd8f #9fc7b8 #d3aac6"
 _SHAPES = "osD^vPX<>"
+# The point that a reader looks for first.
+_CHOSEN = "Chosen"
 # More points than this only darken a cloud, and slow it.
 _MOST_CLOUD_POINTS = 20_000
 # The share of a category's room that its bars fill.
@@ -57,6 +60,8 @@ def draw_marks(axes: "Axes", marks: tuple[Mark, ...]) -> dict[str, Any]:
         elif mark in side_by_side:
             offset = (side_by_side.index(mark) + 0.5) * width - _BAR_ROOM / 2
             handle = _bars(axes, mark.kind, x + offset, y, width, colour)
+        elif mark.kind == "points" and mark.label.startswith(_CHOSEN):
+            handle = axes.plot(x, y, "*", color=technology_colour("wind"), markersize=17, mec="white", zorder=5)[0]
         elif mark.kind == "points":
             size, edge = (8.5, 0.7) if few_points else (4.5, 0)
             handle = axes.plot(x, y, next(shapes), color=colour, markersize=size, mec="white", mew=edge, zorder=4)[0]

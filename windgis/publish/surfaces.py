@@ -22,7 +22,7 @@ from windgis.publish.view import FARTHEST_LATITUDE, View
 _MOST_VALUES = 1_100_000
 _FEWEST_CELLS = 10_000
 _MOST_POINTS = 10_000
-# Cubic interpolation between this many nodes a side finds a cell's edge to under a metre across a continent.
+# Cubic interpolation between this many nodes a side puts every pixel in its own cell, even across a continent.
 _NODES = 65
 # Marks a cell that is not among a layer's sites. NaN is a site with no value.
 ABSENT = -np.inf

@@ -22,7 +22,7 @@ function axis(values, from, to) {
 
 // Draws the frontier, calls `pick` with the stop under a dragging pointer, and returns a function that moves its dot.
 function frontierChart(chart, stops, chosen, equal, pick) {
-  const others = [["Equal shares", equal], ["Chosen", chosen]].filter(([, plan]) => plan && plan.sigma !== null);
+  const others = [[equal && equal.keeps_constraints === false ? "Equal shares (not allowed)" : "Equal shares", equal], ["Chosen", chosen]].filter(([, plan]) => plan && plan.sigma !== null);
   const all = [...stops, ...others.map(([, plan]) => plan)];
   const x = axis(all.map((plan) => plan.sigma), 54, 338);
   const y = axis(all.map((plan) => plan.mean), 144, 4);
@@ -39,7 +39,7 @@ function frontierChart(chart, stops, chosen, equal, pick) {
   svg(chart, "polyline", { class: "curve", points: stops.map((stop) => `${x.at(stop.sigma)},${y.at(stop.mean)}`).join(" ") });
   others.forEach(([name, plan]) => {
     const [left, top] = [x.at(plan.sigma), y.at(plan.mean)];
-    const side = left > 250 ? -1 : 1;
+    const side = left + 6.5 * name.length > 330 ? -1 : 1;
     svg(chart, "circle", { class: "other", cx: left, cy: top, r: 3.5 });
     const place = { x: left + 9 * side, y: top + 11, "text-anchor": side > 0 ? "start" : "end" };
     svg(chart, "text", { class: "name", ...place }, name);
