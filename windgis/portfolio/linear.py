@@ -32,7 +32,7 @@ def add_rows(solver: Any, rows: sparse.sparray | FloatArray, low: FloatArray, hi
     solver.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
 
 
-def solved(solver: Any) -> bool:
+def _solved(solver: Any) -> bool:
     """Run the solver: true at an optimum, false if nothing is feasible."""
     solver.run()
     status = solver.getModelStatus().name
@@ -76,7 +76,7 @@ def _sift(constraints: Constraints, reward: FloatArray, low: FloatArray, working
         solver.changeColsCost(len(sites), np.arange(len(sites)), -reward[sites])
         add_rows(solver, columns[rows], (low - floors)[rows], (constraints.high - floors)[rows])
         waiting = constraints.movable & ~working
-        if not solved(solver):
+        if not _solved(solver):
             if not waiting.any():
                 return None
             count *= 8

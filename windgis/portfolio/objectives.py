@@ -104,33 +104,29 @@ class Optimiser:
         return self.problem.shares(self._between("min_variance" if objective in ON_FRONTIER else objective, mean, mean))
 
     def _between(self, objective: str, low: float, high: float) -> FloatArray:
-        """The best weights with a mean in this range."""
+        """The best weights with exactly one mean, or with `high` infinite, at least `low`."""
         key = objective, low, high
         if key not in self._known:
-            if objective == "min_ramp_probability":
-                self._known[key] = self._fewest_large_ramps(low, high)
-            elif low == high or np.isinf(low):
-                self._known[key] = self._convex(objective, low if low == high else None)
-            else:
-                # A convex objective that misses a least mean is best exactly at it.
-                free = self._between(objective, -np.inf, np.inf)
-                self._known[key] = free if self._mean(free) >= low else self._between(objective, low, low)
+            heuristic = objective == "min_ramp_probability"
+            self._known[key] = self._fewest_large_ramps(low, high) if heuristic else self._convex(objective, low, high)
         return self._known[key]
 
-    def _convex(self, objective: str, mean: float | None) -> FloatArray:
+    def _convex(self, objective: str, low: float, high: float) -> FloatArray:
         problem = self.problem
         if objective in ("min_variance", "min_ramp_squared"):
             efficient = problem.efficient if objective == "min_variance" else problem.smoothest
-            return efficient.at(LEAST_VARIANCE if mean is None else Goal("mean", mean))[0]
+            if low == high:
+                return efficient.at(Goal("mean", low))[0]
+            return efficient.at(LEAST_VARIANCE if np.isinf(low) else efficient.at_least(low))[0]
         if objective == "max_npv":
-            return best_vertex(self._within(mean, mean), problem.given_npv)
-        span = (-np.inf, np.inf) if mean is None else (mean, mean)
-        if objective == "min_ramp_abs":
-            start = self._between("min_ramp_squared", *span)
+            return best_vertex(self._within(low, high), problem.given_npv)
+        if objective == "max_firm" and np.isinf(low):
+            start = problem.efficient.at(Goal("min_cv"))[0]
         else:
-            start = problem.efficient.at(Goal("min_cv"))[0] if mean is None else self._between("min_variance", *span)
+            start = self._between("min_variance" if objective == "max_firm" else "min_ramp_squared", low, high)
         # The start's own mean, which rounding may set a hair from the target, keeps it feasible.
-        constraints = problem.on_weights if mean is None else self._within(self._mean(start), self._mean(start))
+        mean = self._mean(start)
+        constraints = self._within(mean, mean) if low == high else self._within(min(low, mean), high)
         if objective == "min_ramp_abs":
             return least_absolute(problem.given_ramps, constraints, start)
         return firmest(problem.levels, problem.firm_share, constraints, start)
@@ -154,8 +150,8 @@ class Optimiser:
             if not starts:
                 return best
 
-    def _within(self, low: float | None, high: float | None) -> Constraints:
-        if low is None or high is None or np.isinf(low):
+    def _within(self, low: float, high: float) -> Constraints:
+        if np.isinf(low):
             return self.problem.on_weights
         return self.problem.on_weights.adding(Rule.on_sum("the target mean", self.problem.sample.mean, low, high))
 

@@ -1,38 +1,26 @@
 """The piecewise linear objectives, mean absolute ramp and firm output, as linear programs on a working set.
 
-Both are the largest u'(Yw) over a box of multipliers u, one per observation. The solver gets that dual, which has
-a row per working site rather than per observation, and takes a few hundred steps however long the series is.
+Both are the largest u'(Yw) over a box of multipliers u, one per observation. An interior point's u prices the other
+sites: calm sites tie thousands of observations at the kink, and a vertex's extreme u would make every site look
+useful. The simplex method then turns that point into exact shares, or solves the program if it was not found.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import WindgisError
-from windgis.portfolio.constraints import ON_BOUND, Constraints, Window, spread_best
-from windgis.portfolio.linear import add_rows, new_solver, solved
+from windgis.portfolio.constraints import Constraints, Window, spread_best
+from windgis.portfolio.frisch_newton import Box, Optimum, central_optimum
+from windgis.portfolio.linear import add_rows, new_solver
 from windgis.portfolio.observations import Observations
 from windgis.portfolio.working_set import ENTERING, MOST_ROUNDS, OPTIMALITY, PRUNING_ROUNDS, first_sites
 
 # The least gain that counts, per observation, where the objective is zero.
 GAIN_FLOOR = 1e-11
-# What the interior point method leaves on a site that should hold nothing.
-DUST = 1e-9
-
-
-@dataclass(frozen=True)
-class Box:
-    """Multipliers from `low` to `high`, which sum to `total` if that is given."""
-
-    low: float
-    high: float
-    total: float | None = None
-
-    def ties(self, series: FloatArray) -> int:
-        """How many observations sit on the objective's kink."""
-        kink = 0.0 if self.total is None else np.sort(series)[int(-self.total - 1e-9)]
-        return int((np.abs(series - kink) <= ON_BOUND).sum())
+# An interior point's share this near its floor, or multiplier this near an end, is taken to be on it.
+DUST = 1e-7
 
 
 def firm_output(output: FloatArray, share: float) -> float:
@@ -58,16 +46,12 @@ def _minimise(observations: Observations, box: Box, constraints: Constraints, st
         return weights
     sites = first_sites(constraints, start)
     for round_number in range(MOST_ROUNDS):
-        window, columns, series = (
-            constraints.window(sites, weights),
-            observations.columns(sites),
-            observations.of(weights),
-        )
-        others, central = series - columns @ weights[sites], box.ties(series) > 2 * len(sites)
-        shares, multipliers, duals = _solve_dual(columns, others, box, window, central=central)
-        slopes = observations.against(multipliers) + duals @ constraints.rows[window.active]
-        tolerance = OPTIMALITY * abs(float(multipliers @ (others + columns @ shares))) + GAIN_FLOOR * len(others)
-        weights[sites] = _vertex_near(shares, columns, others, box, window) if central else shares
+        window, columns = constraints.window(sites, weights), observations.columns(sites)
+        others = observations.of(weights) - columns @ weights[sites]
+        found = _solve(columns, others, box, window)
+        weights[sites] = found.shares
+        slopes = observations.against(found.multipliers) + found.duals @ constraints.rows[window.active]
+        tolerance = _tolerance(others + columns @ found.shares, box)
         gains = constraints.gains(weights, slopes)
         gains[sites] = 0.0
         entering = spread_best(gains, tolerance, ENTERING)
@@ -75,59 +59,76 @@ def _minimise(observations: Observations, box: Box, constraints: Constraints, st
             return weights
         if round_number < PRUNING_ROUNDS:
             # The sites nearest to coming back stay: the multipliers jump from round to round.
-            moving = np.abs(slopes[sites]) <= tolerance
-            sites = sites[np.argsort(np.abs(slopes[sites]), kind="stable")[: moving.sum() + ENTERING]]
+            inside = (found.shares > window.lower) & (found.shares < window.upper)
+            firmness = np.where(inside, 0.0, np.abs(slopes[sites]))
+            sites = sites[np.argsort(firmness, kind="stable")[: (firmness <= tolerance).sum() + ENTERING]]
         sites = np.union1d(sites, entering)
     raise WindgisError(f"The linear program found no proved optimum in {MOST_ROUNDS} rounds.")
 
 
-def _vertex_near(shares: FloatArray, columns: FloatArray, others: FloatArray, box: Box, window: Window) -> FloatArray:
-    """An interior point's shares without its dust: the simplex method on the sites that it holds."""
-    held = shares > window.lower + DUST
-    if not held.any():
-        return window.lower
-    vertex = np.where(held, 0.0, window.lower)
+def _value(series: FloatArray, box: Box) -> float:
+    if box.total is None:
+        return float(np.maximum(box.low * series, box.high * series).sum())
+    return box.total * firm_output(series, -box.total / len(series))
+
+
+def _tolerance(series: FloatArray, box: Box) -> float:
+    return OPTIMALITY * abs(_value(series, box)) + GAIN_FLOOR * len(series)
+
+
+def _solve(columns: FloatArray, others: FloatArray, box: Box, window: Window) -> Optimum:
+    with np.errstate(all="ignore"):
+        centre = central_optimum(columns, others, box, window)
+    if centre is not None and (vertex := _vertex_near(centre, columns, others, box, window)) is not None:
+        series = others + columns @ centre.shares
+        if _value(others + columns @ vertex, box) <= _value(series, box) + _tolerance(series, box):
+            return replace(centre, shares=vertex)
+    found = _simplex(columns, others, box, window, np.zeros(len(window.sites)))
+    if found is None:
+        raise WindgisError("The linear program lost its feasible start.")
+    return found if centre is None else replace(centre, shares=found.shares)
+
+
+def _vertex_near(
+    centre: Optimum, columns: FloatArray, others: FloatArray, box: Box, window: Window
+) -> FloatArray | None:
+    """The program on the sites that the centre holds, where the observations clear of the kink stay so."""
+    held, u = centre.shares > window.lower + DUST, centre.multipliers
+    settled = np.where(u < box.low + DUST, box.low, np.where(u > box.high - DUST, box.high, np.nan))
+    vertex, loose, settled = np.where(held, 0.0, window.lower), np.isnan(settled), np.nan_to_num(settled)
     taken = window.rows @ vertex
-    narrow = Window(
-        window.sites[held],
-        window.lower[held],
-        window.upper[held],
-        window.active,
-        window.rows[:, held],
-        window.low - taken,
-        window.high - taken,
-    )
-    vertex[held] = _solve_dual(columns[:, held], others + columns @ vertex, box, narrow, central=False)[0]
+    parts = {name: getattr(window, name)[held] for name in ("sites", "lower", "upper")}
+    narrow = replace(window, rows=window.rows[:, held], low=window.low - taken, high=window.high - taken, **parts)
+    rest = box if box.total is None else replace(box, total=box.total - settled.sum())
+    kinked = columns[loose]
+    found = _simplex(kinked[:, held], others[loose] + kinked @ vertex, rest, narrow, (settled @ columns)[held])
+    if found is None:
+        return None
+    vertex[held] = found.shares
     return vertex
 
 
-def _solve_dual(
-    columns: FloatArray, others: FloatArray, box: Box, window: Window, *, central: bool
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Maximise u'others + low'p − high'q with columns'u = G'(p − q), where G holds the bounds and the rows.
+def _simplex(columns: FloatArray, others: FloatArray, box: Box, window: Window, linear: FloatArray) -> Optimum | None:
+    """The objective plus linear'x, through its dual, which has a row per site rather than per observation.
 
-    Returns the shares (the duals of those equations), u, and q − p for the window's rows. Calm sites tie
-    thousands of observations at the kink, and leave u free there. The simplex method's extreme u then makes every
-    other site look useful, so a `central` one is taken, by the interior point method.
+    That is the largest u'others + low'p − high'q with columns'u + linear = G'(p − q), where G holds the bounds and
+    the rows. The shares are the duals of those equations.
     """
     count, size = columns.shape
     limits = np.vstack([np.eye(size), window.rows]).T
     low, high = np.append(window.lower, window.low), np.append(window.upper, window.high)
     prices = np.concatenate([others, low, -high])
-    largest = np.where(np.isfinite(prices), np.inf, 0.0)
-    smallest = np.zeros(len(prices))
+    smallest, largest = np.zeros(len(prices)), np.where(np.isfinite(prices), np.inf, 0.0)
     smallest[:count], largest[:count] = box.low, box.high
     solver = new_solver()
-    if central:
-        for option, value in {"solver": "ipm", "run_crossover": "choose", "ipm_optimality_tolerance": 1e-10}.items():
-            solver.setOptionValue(option, value)
     solver.addVars(len(prices), smallest, largest)
     solver.changeColsCost(len(prices), np.arange(len(prices)), -np.where(np.isfinite(prices), prices, 0.0))
-    add_rows(solver, np.hstack([columns.T, -limits, limits]), np.zeros(size), np.zeros(size))
+    add_rows(solver, np.hstack([columns.T, -limits, limits]), -linear, -linear)
     if box.total is not None:
         solver.addRow(box.total, box.total, count, np.arange(count), np.ones(count))
-    if not solved(solver):
-        raise WindgisError("The linear program lost its feasible start.")
+    solver.run()
+    if solver.getModelStatus().name != "kOptimal":
+        return None
     solution = solver.getSolution()
     multipliers, on_low, on_high = np.split(np.array(solution.col_value), [count, count + len(low)])
-    return window.snapped(np.array(solution.row_dual)[:size]), multipliers, (on_high - on_low)[size:]
+    return Optimum(window.snapped(np.array(solution.row_dual)[:size]), multipliers, (on_high - on_low)[size:])

@@ -44,7 +44,7 @@ def solve_goals(
     constraints: Constraints,
     goals: Sequence[Goal],
     starts: Sequence[FloatArray],
-    hints: Sequence[IntArray] | None = None,
+    hints: Sequence[IntArray | None] | None = None,
 ) -> list[FloatArray]:
     """The optimal weights of each goal, from a feasible start that meets its mean or σ and sites worth a first try.
 
