@@ -61,6 +61,12 @@ def test_the_time_before_a_plant_starts_is_missing_but_a_calm_is_not(write, site
     assert "B (2020-01-11)" in notices[0]
 
 
+def test_other_technologies_are_left_out_by_name(write, notices):
+    sites = write("name,fuel,mw\nA,Wind,10\nB,Hydro,20\n", "sites.csv")
+    assert list(output(write(hourly("time,A,B", ["5,10"] * 2)), units="MW", sites=sites)) == ["A"]
+    assert "B (hydro)" in notices[0]
+
+
 def test_a_long_table_that_holds_its_own_capacities(write):
     rows = [f"2020-01-0{day},{site}\n" for day in (1, 2) for site in ("A,Solar,10,2,24.5,37", "B,Wind,20,5,25,38")]
     source = open_table_series([write("date,plant,fuel,capacity_mw,output_mw,lon,lat\n" + "".join(rows))], "cf")

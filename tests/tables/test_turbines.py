@@ -1,4 +1,5 @@
 import json
+import tomllib
 
 import numpy as np
 import pytest
@@ -7,10 +8,13 @@ from typer.testing import CliRunner
 
 from windgis.cli.turbines import turbines
 from windgis.model.errors import InputError
+from windgis.power.curves import parametric_curve
 from windgis.sources.curves import load_curve
 from windgis.sources.turbines import find_turbine, library, turbine_pairs
+from windgis.study.schema.turbine import ParametricTurbine
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_the_library_is_windpowerlib_s():
     from windpowerlib import WindTurbine
     from windpowerlib.power_output import power_curve
@@ -52,6 +56,12 @@ def command(*arguments):
     app = typer.Typer()
     app.command()(turbines)
     return CliRunner().invoke(app, arguments)
+
+
+def test_the_command_prints_a_fit_that_a_study_accepts():
+    printed = tomllib.loads(command("--fit", "V112/3300").output)["turbine"]
+    curve, speed = parametric_curve(**ParametricTurbine(**printed).model_dump()), np.arange(0, 30, 0.1)
+    np.testing.assert_allclose(curve(speed), load_curve("V112/3300")(speed), atol=0.05)
 
 
 def test_the_command_searches_and_suggests():

@@ -123,11 +123,12 @@ def test_heights_in_headings(write, header, row, speeds):
     assert {field.height: values[0, 0] for field, values in source.values.items()} == speeds
 
 
-def test_each_station_has_its_own_height(write):
+def test_each_station_has_its_own_height(write, notices):
     sites = write("name,height,elevation (ft)\nKea,5,100\nIos,,200\n", "sites.csv")
     source = open_table_series([write(LAYOUTS["wide"])], "wind", units="m/s", height=10, sites=sites)
     assert source.fields == (Field("speed"),)
     assert list(source.sites["height"]) == [10, 5]
+    assert "overrule height = 10" in notices[0]
     assert list(source.sites["elevation"]) == pytest.approx([60.96, 30.48])
 
 

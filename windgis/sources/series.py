@@ -15,7 +15,7 @@ from windgis.model.sites import Sites
 from windgis.model.source import Field, MemorySource
 from windgis.sources.generation import capacity_factors, peak
 from windgis.sources.names import listing, words
-from windgis.sources.site_table import read_site_table
+from windgis.sources.site_table import read_site_table, supported
 from windgis.sources.station_reports import is_station_report, read_station_report
 from windgis.sources.tabular.blocks import Reading
 from windgis.sources.tabular.conversion import to_output, to_speeds
@@ -113,10 +113,12 @@ def _generation(merged: Merged, files: _Files, in_mw: bool) -> tuple[pd.DataFram
         stated if isinstance(stated, str) else _technology_in(name)
         for stated, name in zip(facts["technology"], names, strict=True)
     ]
+    kept = supported(facts, files.name)
     if in_mw:
-        sized = facts["capacity_mw"].notna().to_numpy()
-        _report_unsized(list(facts["name"][~sized]), len(facts), files)
-        facts, output = facts[sized].reset_index(drop=True), output[:, sized]
+        unsized = kept & facts["capacity_mw"].isna().to_numpy()
+        _report_unsized(list(facts["name"][unsized]), int(kept.sum()), files)
+        kept = kept & ~unsized
+    facts, output = facts[kept].reset_index(drop=True), output[:, kept]
     capacity = facts["capacity_mw"].to_numpy(float) if in_mw else np.ones(len(facts))
     remedy = f"{files.name} was read in {files.notes['units']}: check units, capacity_units and columns.capacity."
     found = capacity_factors(output, capacity, list(facts["name"]), merged.step, remedy)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from windgis.model.arrays import FloatArray, IntArray
+from windgis.model.arrays import BoolArray, FloatArray, IntArray
 from windgis.model.errors import InputError, suggestion
 from windgis.model.grid import WGS84
 from windgis.model.notices import warn
@@ -30,7 +30,7 @@ _TECHNOLOGY_HEADING = re.compile("tech|fuel|energysource|carrier|^(plant|resourc
 _TECHNOLOGIES = {
     "csp": re.compile("csp|solarthermal|concentrat"),
     "pv": re.compile("^pv|pv$|solar|photovolt|φωτοβολτ|^sun$"),
-    "wind": re.compile("wind|vind|eolic|eolien|αιολικ|^o(n|ff)shore$"),
+    "wind": re.compile("wind|vind|eolic|eolien|αιολικ|^o(n|ff)shore$|^wtg?$"),
 }
 
 
@@ -138,6 +138,18 @@ def facts_in_series(frame: pd.DataFrame, sites: pd.Series, options: Options) -> 
     options = replace(options, columns={role: h for role, h in options.columns.items() if h in frame.columns})
     facts = SiteTable(rows, *positions(rows, options.crs, options.columns), options).describe()
     return facts.drop(columns="name", errors="ignore").set_axis(firsts.index)
+
+
+def supported(facts: pd.DataFrame, name: str) -> BoolArray:
+    """Which sites, as `SiteTable.join` describes them, are not of a technology such as hydro. Those are reported."""
+    labels = facts.get("technology", pd.Series("wind", facts.index)).fillna("wind")
+    known = labels.isin(_TECHNOLOGIES).to_numpy()
+    others = listing(f"{site} ({label})" for site, label in zip(facts["name"][~known], labels[~known], strict=True))
+    if not known.any():
+        raise InputError(f"{name} has no wind, PV or CSP plant, only {others}. Check sites and columns.technology.")
+    if not known.all():
+        warn(f"Left out, since they are not wind, PV or CSP: {others}.")
+    return known
 
 
 def _technology(label: str) -> str | None:

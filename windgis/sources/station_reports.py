@@ -18,7 +18,7 @@ from windgis.sources.tabular.stamps import DAY
 from windgis.sources.text import read_bytes, read_text
 
 _TITLE = re.compile(
-    r"(monthly|annual|yearly)\s+climatological\s+summary(?:\s+for\s+([^\W\d]+)\W*(\d{4}))?", re.IGNORECASE
+    r"(monthly|annual|yearly)\s+climatological\s+summary(?:\s+for\s+([^\W\d]+)\W*((?:19|20)\d\d)\b)?", re.IGNORECASE
 )
 _ANGLE = r"\s*:\s*([NSEW]?[ \d.,+-]*\d[^A-Za-z\n]*(?:[NSEW]\b)?)"
 

@@ -178,20 +178,8 @@ def _parse(
         raise _NoRowsError(f"{name} has no rows of data. Export or copy it again.")
     width = len(layout.headings)
     seen = [(records.cells(i) + [""] * width)[:width] for i in rows[:: max(1, len(rows) * width // _CELLS_SEEN)]]
-    columns = list(zip(*seen, strict=True))
-    marks = [evident_decimal(cells) for cells in columns]
-    evident = set(filter(None, marks))
-    # Where commas separate the fields, a point is the decimal mark unless the table shows otherwise.
-    usual = (
-        evident.pop() if len(evident) == 1 else "." if not evident and _points_only(records.separator, seen) else None
-    )
-    fractional = (
-        [any(usual in cell and is_number(cell) for cell in cells) for cells in columns] if typed and usual else []
-    )
-    numeric = [
-        j for j, is_fractional in enumerate(fractional) if is_fractional and (marks[j] or decimal or usual) == usual
-    ]
-    frame = parse_body(records, rows, width, numeric, usual if usual and usual != records.separator else ".")
+    usual, plain = _decimal_marks(list(zip(*seen, strict=True)), records.separator, decimal)
+    frame = parse_body(records, rows, width, plain if typed else [], usual or ".")
     frame = frame.set_axis(layout.headings, axis=1)
     if missing:
         frame = frame.mask(frame.isin([mark.strip() for mark in missing]))
@@ -201,8 +189,18 @@ def _parse(
     return frame
 
 
-def _points_only(separator: str, rows: list[list[str]]) -> bool:
-    return separator == "," and not any("," in cell and is_number(cell) for row in rows for cell in row)
+def _decimal_marks(columns: list[tuple[str, ...]], separator: str, given: str | None) -> tuple[str | None, list[int]]:
+    """The table's decimal mark, if some cells show it, and the columns of decimal numbers that surely follow it."""
+    marks = [evident_decimal(cells) for cells in columns]
+    evident = set(filter(None, marks))
+    has_commas = any("," in cell and is_number(cell) for cells in columns for cell in cells)
+    if not evident and separator == "," and not has_commas:
+        evident = {"."}  # the custom where commas separate the fields
+    if len(evident) != 1:
+        return None, []
+    usual = evident.pop()
+    following = [j for j, mark in enumerate(marks) if (mark or given or usual) == usual and usual != separator]
+    return usual, [j for j in following if any(usual in cell and is_number(cell) for cell in columns[j])]
 
 
 def _has_numbers(frame: pd.DataFrame) -> bool:

@@ -38,8 +38,8 @@ BOOKKEEPING = _set(
 # Columns with these words measure something else.
 OTHER = BOOKKEEPING | _set(
     "dir direction wd wdir drct dd richtung windrichtung gust gusts gst max maximum min minimum std sd stdev stddev "
-    "dev deviation sigma ti turbulence vertical temp temperature tmp pressure humidity rh rain precipitation precip dew "
-    "density radiation ghi dni rated price forecast theoretical possible available availability curtailed "
+    "dev deviation sigma ti turbulence vertical temp temperature tmp pressure humidity rh rain precipitation precip "
+    "dew density radiation ghi dni rated price forecast theoretical possible available availability curtailed "
     "curtailment reactive battery voltage error"
 )
 # These do so only in a heading without any name, since places are called so too.

@@ -62,6 +62,11 @@ def wind_fields(
     if any(len(site) > 1 for site in levels):
         warn(f"The sites in {name} do not share their heights, so each one's greatest is used, unless height is set.")
     chosen = [given if given and given in site else max(site, key=lambda height: height or 0) for site in levels]
+    if given and None in chosen and (np.abs(table_heights - given) > 0).any():
+        warn(
+            f"The site table's heights overrule height = {given:g} for {name}. If they are the ground's and not the "
+            "anemometers', rename that column to elevation."
+        )
     known = np.where(np.isnan(table_heights), given or np.nan, table_heights)
     heights = np.array([height or other for height, other in zip(chosen, known, strict=True)], dtype=float)
     _check_heights(heights, list(sites), name)
