@@ -1,6 +1,7 @@
 """`windgis.run`, and the results that it leaves."""
 
 import html
+import io
 import json
 import warnings
 from collections.abc import Iterable, Mapping
@@ -52,7 +53,8 @@ class StudyResults:
         """A layer of `sites.gpkg`, such as "sites" or "portfolio"."""
         import geopandas
 
-        return geopandas.read_file(self._file("", "sites", ".gpkg"), layer=layer)
+        # GDAL would take a "!" in the path for the start of a name within an archive.
+        return geopandas.read_file(io.BytesIO(self._file("", "sites", ".gpkg").read_bytes()), layer=layer)
 
     def chart(self, name: str) -> Any:
         """`charts/<name>.png`, as an image that a notebook shows."""

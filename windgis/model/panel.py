@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from windgis.model.arrays import BoolArray, FloatArray, IntArray
+from windgis.model.threads import in_threads, usable_cores
 
 T = TypeVar("T")
 
@@ -48,6 +49,7 @@ class Panel:
     step: pd.Timedelta
     filled: IntArray = field(default_factory=_no_gaps)
     key: str | None = None  # of what made the values, which spares reading them for `token`
+    threads: int = field(default_factory=usable_cores)  # for a pass over values in memory
 
     @classmethod
     def of(cls, values: FloatArray, times: pd.DatetimeIndex | None = None) -> "Panel":
@@ -76,9 +78,8 @@ class Panel:
             return self.values.token
         if self.key is not None:
             return self.key
-        digest = hashlib.sha256(repr(self.values.shape).encode())
-        self.map(lambda block, _: digest.update(np.ascontiguousarray(block).data))
-        return digest.hexdigest()
+        blocks = self.map(lambda block, _: hashlib.sha256(np.ascontiguousarray(block).data).hexdigest())
+        return hashlib.sha256(repr((self.values.shape, blocks)).encode()).hexdigest()
 
     def map(self, function: Callable[..., T], *arguments: Any) -> list[T]:
         """One pass: `function(block, sites, *arguments)` for each block of sites, in order, where the data is.
@@ -95,18 +96,21 @@ class Panel:
     def _results(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> Iterator[T]:
         if not isinstance(self.values, np.ndarray):
             return self.values.results(function, *arguments)
-        return (function(self.values[:, sites], sites, *arguments) for sites in strips(*self.values.shape))
+        values = self.values
+        return in_threads(
+            lambda sites: function(values[:, sites], sites, *arguments), strips(*values.shape), self.threads
+        )
 
     def columns(self, sites: IntArray) -> FloatArray:
         """The series of these sites, time × site, in memory. Ask for many at once: a call may cost a pass."""
-        return self.values[:, sites] if isinstance(self.values, np.ndarray) else self.values.columns(sites)
+        return self.values.take(sites, axis=1) if isinstance(self.values, np.ndarray) else self.values.columns(sites)
 
     def select(self, sites: IntArray) -> "Panel":
         """A panel of these sites, in memory."""
         position = np.full(self.n_sites, -1)
         position[sites] = np.arange(len(sites))
         filled = np.stack([self.filled[0], position[self.filled[1]]])
-        return Panel(self.columns(sites), self.times, self.step, filled[:, filled[1] >= 0])
+        return Panel(self.columns(sites), self.times, self.step, filled[:, filled[1] >= 0], threads=self.threads)
 
     def output(self, weights: FloatArray) -> FloatArray:
         """A portfolio's series in float64; for weights of site × portfolio, time × portfolio."""

@@ -7,8 +7,8 @@ from pathlib import Path
 import psutil
 
 from windgis.model.errors import InputError
+from windgis.model.threads import usable_cores
 from windgis.study.schema.compute import Compute
-from windgis.study.workers import usable_cores
 
 # Measured with benchmarks/scale.py: the libraries with a stage's scratch, one thread's blocks, and a site's layers.
 FIXED_BYTES = 700e6

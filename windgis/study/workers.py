@@ -1,27 +1,22 @@
 """Who does the blocks of work: threads of this process, or the workers of a dask scheduler."""
 
-import os
 import pickle
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from windgis.model.errors import InputError
+from windgis.model.threads import in_threads, usable_cores
 from windgis.version import __version__
 
 T = TypeVar("T")
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -38,24 +33,8 @@ class Workers:
         """`function(item, *shared)` for each item, yielded in order."""
         if self.client is not None:
             yield from self._on_cluster(function, items, shared)
-        elif self.threads == 1 or len(items) == 1:
-            yield from (function(item, *shared) for item in items)
         else:
-            yield from self._on_threads(function, items, shared)
-
-    def _on_threads(self, function: Callable[..., T], items: Sequence[Any], shared: tuple[Any, ...]) -> Iterator[T]:
-        # Only a few items run ahead, so that finished results do not pile up and an error stops the work soon.
-        pending: deque[Future[T]] = deque()
-        pool = ThreadPoolExecutor(self.threads)
-        try:
-            for item in items:
-                pending.append(pool.submit(function, item, *shared))
-                if len(pending) > 2 * self.threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+            yield from in_threads(lambda item: function(item, *shared), items, self.threads)
 
     def _on_cluster(self, function: Callable[..., T], items: Sequence[Any], shared: tuple[Any, ...]) -> Iterator[T]:
 

@@ -93,7 +93,14 @@ class Assembler:
         else:
             values = np.empty(shape, dtype=np.float32)
             filled = tuple(self.workers.local().map(_place_strip, strips(*shape), layout, values))
-            panel = Panel(values, steps.starts[present], steps.length, np.hstack(filled), key if self.cache else None)
+            panel = Panel(
+                values,
+                steps.starts[present],
+                steps.length,
+                np.hstack(filled),
+                key if self.cache else None,
+                self.workers.threads,
+            )
         inner = present[present.argmax() : len(present) - present[::-1].argmax()]
         speed = np.hstack([means.speed()[:, columns] for means, columns in parts])
         converted = Converted(
