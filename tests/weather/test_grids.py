@@ -97,7 +97,7 @@ def projected(mapping, x, y):
     return dataset, lon, lat
 
 
-@pytest.mark.parametrize("form", ["axes", "km", "positions", "axes from the corner"])
+@pytest.mark.parametrize("form", ["axes", "km", "positions", "axes from the corner", "GRIB keys"])
 def test_a_projected_grid_is_kept_in_its_own_system(tmp_path, form):
     x, y = 5500.0 * np.arange(100, 109), 5500.0 * np.arange(-207, -200)
     dataset, lon, lat = projected(LAMBERT, x, y)
@@ -106,6 +106,10 @@ def test_a_projected_grid_is_kept_in_its_own_system(tmp_path, form):
         dataset = dataset.assign_coords(x=("x", x / 1000, {"units": "km"}), y=("y", y / 1000, {"units": "km"}))
     if form == "positions":
         dataset = dataset.drop_vars(["x", "y"]).assign_coords(positions)
+    if form == "GRIB keys":
+        dataset = dataset.drop_vars(["x", "y", "mapping"]).assign_coords(positions)
+        angles = {f"GRIB_{key}InDegrees": 50.0 for key in ("Latin1", "Latin2", "LaD")} | {"GRIB_LoVInDegrees": 8.0}
+        dataset["ws100"].attrs = angles | {"units": "m/s", "GRIB_gridType": "lambert"}
     if form == "axes from the corner":
         dataset = dataset.assign_coords(x=x - x[0], y=y - y[0], **positions)
     source, _ = opened(save(dataset, tmp_path / "a.nc"))

@@ -46,7 +46,7 @@ def test_inspect_gives_variables_period_gaps_and_grid(capsys):
         [0.25] * 2,
     )
     assert (found["start"], found["step_seconds"], found["missing_steps"]) == ("2020-01-01T00:00:00", 3600, 2)
-    assert "ws100: wind speed at 100 m [m s-1]" in answer["text"] and "2 steps are absent" in answer["text"]
+    assert "ws100: wind speed at 100 m [from m s-1]" in answer["text"] and "2 steps are absent" in answer["text"]
 
 
 def test_what_a_file_does_not_say_is_asked_for_and_never_filled_in(capsys):
@@ -60,7 +60,7 @@ def test_what_a_file_does_not_say_is_asked_for_and_never_filled_in(capsys):
     assert (study["wind"]["height"], study["wind"]["units"]) == (80, "m/s")
 
 
-def test_init_writes_a_study_that_runs_from_another_folder():
+def test_init_writes_a_study_that_runs_from_another_folder(sites_only):
     folder = Path('data [1] "x"')
     folder.mkdir()
     for day in (0, 1):

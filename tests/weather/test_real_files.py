@@ -13,6 +13,8 @@ import windgis
 from tests.weather.files import save, wind
 from windgis.model.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("sites_only")
+
 
 @cache
 def table():
@@ -87,8 +89,7 @@ def test_the_wind_toolkit_layout(data, tmp_path):
     path = data / "weather/wtk_format_sup3r_out.h5"
     with h5py.File(path) as file:
         codes = file["windspeed_100m"][...]
-    possible = np.where(codes <= 15_000, capacity_factor(codes / 100), np.nan)
-    np.testing.assert_allclose(studied(tmp_path, path)["cf"], possible.mean(axis=0), atol=2e-6)
+    np.testing.assert_allclose(studied(tmp_path, path)["cf"], capacity_factor(codes / 100).mean(axis=0), atol=2e-6)
 
 
 def test_the_norwegian_offshore_sites(data, tmp_path):

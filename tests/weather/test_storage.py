@@ -9,6 +9,7 @@ import netCDF4
 import numpy as np
 import psutil
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -94,6 +95,17 @@ def test_a_cut_file_is_refused(stored, tmp_path, name, share):
     (tmp_path / "cut.nc").write_bytes(content[: int(len(content) * share)])
     with pytest.raises(InputError, match=r"cut\.nc is cut short or damaged"):
         opened(tmp_path / "cut.nc")
+
+
+@pytest.mark.parametrize("encoding", [{}, {"ws100": PACKED}])
+def test_a_file_of_full_length_that_ends_in_zeros_is_refused(tmp_path, encoding):
+    dataset = wind(times=1000)
+    path = save(
+        xr.Dataset(coords=dataset.coords).merge(dataset), tmp_path / "a.nc", format="NETCDF3_CLASSIC", encoding=encoding
+    )
+    path.write_bytes(path.read_bytes()[:-8000] + bytes(8000))
+    with pytest.raises(InputError, match="ends in zeros"):
+        opened(path)
 
 
 def test_a_damaged_chunk_is_an_error_and_not_a_number(stored, tmp_path):

@@ -105,6 +105,14 @@ def test_a_stale_scalar_height_does_not_override_the_name(tmp_path):
     assert {field.height for field in opened(save(dataset, tmp_path / "a.nc"))[0].fields} == {100}
 
 
+def test_a_height_that_belongs_to_something_else_is_not_the_winds(tmp_path):
+    merged = wind(name="sfcWind").assign_coords(height=2.0)
+    assert opened(save(merged, tmp_path / "a.nc"))[0].fields[0].height == 10
+    station = wind(name="speed").assign(height=xr.DataArray(350.0, attrs={"long_name": "height above sea level"}))
+    with pytest.raises(InputError, match="does not state the height"):
+        opened(save(station, tmp_path / "b.nc"))
+
+
 def test_variables_can_be_named(tmp_path):
     dataset = wind()
     path = save(components(dataset).rename(u100="A", v100="B"), tmp_path / "a.nc")

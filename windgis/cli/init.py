@@ -20,7 +20,7 @@ def init(
 
     from windgis.model.errors import InputError
     from windgis.study.document import overridden, parse_settings
-    from windgis.study.inspection.draft import draft_study
+    from windgis.study.inspection.proposal import draft_study
     from windgis.study.inspection.sorting import inspect_files
     from windgis.study.loading import validated
     from windgis.study.schema import Study

@@ -1,6 +1,7 @@
 """Units as files spell them."""
 
 import re
+from functools import lru_cache
 
 _PLAIN = str.maketrans({"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": " "})
 
@@ -15,6 +16,7 @@ _SPEEDS = {
 _SPEED_FACTORS = {spelling: factor for factor, spellings in _SPEEDS.items() for spelling in spellings.split()}
 
 
+@lru_cache(maxsize=1024)
 def plain_units(text: str) -> str:
     """One spelling for many: `m s**-1`, `m.s^-1` and `[m s⁻¹]` all give `ms-1`."""
     text = re.sub(r"\bper\b", "/", text.translate(_PLAIN).casefold().replace("_", " "))

@@ -56,7 +56,10 @@ def _open(paths: Sequence[Path], request: Request) -> WeatherSource:
         formats.add(container.format)
         simulated |= container.text("simulated").casefold() in ("true", "1", "1.0", "yes")
     main, supporting = choose(survey, name)
-    checks.check_same_places([band for bands in main.values() for band in bands])
+    bands = [band for group in main.values() for band in group]
+    checks.check_same_places(bands)
+    for band in bands:
+        checks.check_written(band)
     times, tracks, repeated = _main_tracks(main, name)
     leading = tracks[max(tracks, key=lambda key: (key[1] or 0, key[0] == "ghi"))]
     band = leading.bands[0]

@@ -13,11 +13,12 @@ from windgis.sources.weather.container import Variable
 from windgis.sources.weather.layout import Layout
 from windgis.sources.weather.vocabulary import RADIATION, Meaning
 
-# Anything outside is an undeclared fill value or a fault, and counts as missing.
+# Anything outside is an undeclared fill value or a fault, and counts as missing. The strongest hurricanes stay
+# under 98 m/s, and ±99 is a common mark for a gap.
 POSSIBLE: dict[Meaning, tuple[float, float]] = {
-    "u": (-150, 150),
-    "v": (-150, 150),
-    "speed": (-0.01, 150),  # packing can take a calm just below zero
+    "u": (-98, 98),
+    "v": (-98, 98),
+    "speed": (-0.01, 98),  # packing can take a calm just below zero
     "roughness": (-0.001, 20),
     "temperature": (170, 345),
     "pressure": (25_000, 115_000),

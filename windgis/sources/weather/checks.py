@@ -1,5 +1,6 @@
 """Refuse weather that would give a plausible wrong map, and warn of weather that is doubtful."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,15 @@ from windgis.model.errors import InputError
 from windgis.model.notices import warn
 from windgis.sources.weather.band import POSSIBLE, Band
 from windgis.sources.weather.clock import Stamps
+from windgis.sources.weather.container import damaged
 from windgis.sources.weather.request import Request
 from windgis.sources.weather.track import Readable, Track
 from windgis.sources.weather.vocabulary import RADIATION, WIND
 
 UNBOUNDED = (-np.inf, np.inf)
 
+# No calm is exactly zero for so many values.
+_TAIL_VALUES = 1000
 _UNEVEN = 0.9
 _SAMPLE_VALUES = 200_000
 _SAMPLE_SITES = 2_000
@@ -38,6 +42,21 @@ def check_same_places(bands: list[Band]) -> None:
                 f'("{band.variable.name}": {band.layout}) are on different grids or sites. '
                 "Use files of one area and one product, or regrid them to one."
             )
+
+
+def check_written(band: Band) -> None:
+    """An interrupted download can leave a file of full length that ends in zeros, and nothing marks them."""
+    if band.variable.chunks or band.meaning not in WIND or not band.clock:
+        return
+    locations, count = np.flatnonzero(band.layout.stored >= 0)[-_TAIL_VALUES:], len(band.clock.stamps)
+    steps = np.arange(math.ceil(_TAIL_VALUES / len(locations)))
+    if count >= 2 * len(steps):
+        first, last = (
+            band.read(part, locations, UNBOUNDED) == np.float32(band.shift)
+            for part in (steps, steps + count - len(steps))
+        )
+        if last.all() and first.mean() < 0.5:
+            raise damaged(band.path, f'"{band.variable.name}" ends in zeros')
 
 
 def check_step(band: Band, stamps: Stamps, step: pd.Timedelta, request: Request, name: str) -> None:

@@ -18,7 +18,7 @@ from windgis.sources.weather.request import Request
 
 # For each role: CF standard names, units (without spaces) and usual names.
 _ROLES = {
-    "lon": ("longitude", "degreeeast degreee", "lon longitude long lons xlong nav_lon"),
+    "lon": ("longitude", "degreeeast degreee", "lon longitude long lons xlong xlon nav_lon"),
     "lat": ("latitude", "degreenorth degreen", "lat latitude lats xlat nav_lat"),
     "x": ("projection_x_coordinate grid_longitude", "", "x rlon xc easting west_east"),
     "y": ("projection_y_coordinate grid_latitude", "", "y rlat yc northing south_north"),
@@ -152,6 +152,9 @@ def _stated_crs(container: Container, variable: Variable) -> str | None:
             return text
         if "grid_mapping_name" in attrs:
             return json.dumps({name: np.asarray(value).tolist() for name, value in attrs.items() if name[0] != "_"})
+    if variable.text("GRIB_gridType") == "lambert":  # CERRA and HRRR as NetCDF keep only their GRIB keys
+        angles = (variable.number(f"GRIB_{key}InDegrees", np.nan) for key in ("Latin1", "Latin2", "LaD", "LoV"))
+        return "+proj=lcc +lat_1={} +lat_2={} +lat_0={} +lon_0={} +R=6371229".format(*angles)
     return None
 
 

@@ -1,5 +1,7 @@
 """The heights above ground at which a variable is given."""
 
+import re
+
 import numpy as np
 
 from windgis.sources.units import plain_units
@@ -40,7 +42,9 @@ def find_levels(container: Container, variable: Variable, meaning: Meaning) -> t
         return "", [None]
     # Merging ERA5's 10 m and 100 m wind leaves one scalar height for both, so a name that states one wins.
     scalars = [float(other.numbers()) for other in around if not other.dims and _is_height(other)]
-    stated = [named, *scalars, vocabulary.conventional_height(variable)]
+    # So does a convention, where the scalar is that of the 2 m temperature.
+    usual = vocabulary.conventional_height(variable)
+    stated = [named, *(height for height in scalars if height != 2 or not usual), usual]
     return "", [next((height for height in stated if height and np.isfinite(height)), None)]
 
 
@@ -49,5 +53,7 @@ def _is_height(coordinate: Variable) -> bool:
     standard = coordinate.text("standard_name")
     if standard in ("altitude", "depth", "surface_altitude") or units not in ("", *_METRES):
         return False
+    if re.search("sea|elevation|altitude|terrain|station|orography", coordinate.text("long_name").casefold()):
+        return standard == "height"
     vertical = name in _LEVEL_NAMES or coordinate.text("axis") == "Z" or coordinate.text("positive") == "up"
     return standard == "height" or name.rstrip("_0123456789") in _HEIGHT_NAMES or (vertical and units in _METRES)

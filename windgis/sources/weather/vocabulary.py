@@ -54,7 +54,7 @@ _NAMES: dict[Meaning, str] = {
     "albedo": r"albedo|fal|surface_albedo|forecast_albedo",
     "cf": r"cf|capacity_?factors?|cf_profile|load_factor|power|generation|production|output",
     "elevation": r"z|orog|hgt|hsurf|elevation|orography|altitude|phis|geopotential_at_surface",
-    "land": r"lsm|landmask|land_sea_mask|sftlf|fr_land",
+    "land": r"lsm|landmask|land_sea_mask|sftlf|fr_?land",
 }
 _DESCRIPTIONS: dict[Meaning, str] = {
     "u": r"\b(eastward|zonal|u|x)( component of)? wind\b|\bwind u\b",

@@ -83,7 +83,7 @@ def extent(bounds: list[float]) -> str:
 def _variable(variable: dict[str, Any]) -> str:
     parts = [f"{variable['name']}:" if "name" in variable else "", _QUANTITIES.get(variable["as"], variable["as"])]
     parts.append(f"at {variable['height']:g} m" if variable["height"] else "")
-    parts.append(f"[{variable['units']}]" if variable["units"] else "")
+    parts.append(f"[from {variable['units']}]" if variable["units"] else "")
     parts.append(f"({variable['note']})" if variable.get("note") else "")
     return " ".join(filter(None, parts))
 

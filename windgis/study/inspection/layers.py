@@ -1,5 +1,6 @@
 """Inputs that are not time series: site and zone tables, power curves, vector files and rasters."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,9 @@ from windgis.sources.tabular.capacities import capacity_columns
 from windgis.sources.tabular.curve_table import read_curve_table
 from windgis.sources.tabular.headings import split_heading
 from windgis.sources.vectors import read_vector
-from windgis.sources.weather.container import damaged
 from windgis.sources.weather.description import crs_name
 from windgis.sources.weather.formats import open_container
+from windgis.sources.weather.formats.geotiff import opened_raster
 from windgis.sources.weather.request import Request
 from windgis.study.inspection.facts import extent, site_facts
 from windgis.study.inspection.finding import Finding
@@ -65,7 +66,9 @@ def inspect_table(path: Path, settings: Mapping[str, Any]) -> Finding | None:
         return inspect_raster(path, settings)
     if is_station_report(path):
         return None
-    keys = next((settings[name] for name in ("wind", "generation", "stations") if name in settings), {})
+    keys: Mapping[str, Any] = next(
+        (settings[name] for name in ("wind", "generation", "stations") if name in settings), {}
+    )
     try:
         frame = read_table(path, encoding=keys.get("encoding"), decimal=keys.get("decimal"), typed=True)
         placed = position_columns(frame, keys.get("columns"))
@@ -86,24 +89,19 @@ def inspect_table(path: Path, settings: Mapping[str, Any]) -> Finding | None:
 
 def inspect_raster(path: Path, settings: Mapping[str, Any]) -> Finding | None:
     """None for a GeoTIFF whose bands or name hold times, or that has bands enough to be a series."""
-    import rasterio
-
     if not is_raster(path):
         return None
-    with rasterio.open(path) as file:
+    with warnings.catch_warnings(action="ignore"), opened_raster(path) as file:
         if file.driver == "GTiff" and (file.count > 4 or _is_dated(path, settings)):
             return None
-        raster = open_raster(path, band=1)
-        try:
-            thinned = file.read(1, out_shape=tuple(min(size, _SAMPLE_SIDE) for size in file.shape), masked=True)
-        except rasterio.errors.RasterioError as error:
-            raise damaged(path, error.__cause__ or error) from error
+        crs = open_raster(path, band=1).crs
+        thinned = file.read(1, out_shape=tuple(min(size, _SAMPLE_SIDE) for size in file.shape), masked=True)
         values = thinned.compressed() * file.scales[0] + file.offsets[0]
         values = values[np.isfinite(values)]
         facts = {"Pixels": f"{file.width} × {file.height} of {file.res[0]:.6g} × {file.res[1]:.6g}"}
-        facts |= {"Bands": str(file.count), "CRS": crs_name(raster.crs)}
+        facts |= {"Bands": str(file.count), "CRS": crs_name(crs)}
         facts["Values"] = f"about {values.min():.4g} to {values.max():.4g}" if len(values) else "none found"
-        return Finding([path], "raster", facts, {"shape": list(file.shape), "bands": file.count, "crs": raster.crs})
+        return Finding([path], "raster", facts, {"shape": list(file.shape), "bands": file.count, "crs": crs})
 
 
 def _is_dated(path: Path, settings: Mapping[str, Any]) -> bool:

@@ -40,7 +40,8 @@ _FORTNIGHT, _USUAL_PEAK = pd.Timedelta(days=14), 0.6
 
 def inspect_weather(paths: list[Path], settings: Mapping[str, Any]) -> list[Finding]:
     """The wind, the sunshine or the capacity factors that the files hold together."""
-    findings, lacking = [], []
+    findings: list[Finding] = []
+    lacking = []
     for want in ("wind", "solar", "cf"):
         if want == "cf" and findings and "generation" not in settings:
             continue

@@ -20,7 +20,8 @@ _SHAPEFILE_PARTS = (".dbf", ".shx", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".xm
 
 def inspect_files(arguments: Sequence[Path], settings: Mapping[str, Any]) -> list[Finding]:
     """A finding per input. Weather files count as one input, and so do series tables. `settings` are study keys."""
-    findings, weather, tables = [], [], []
+    findings: list[Finding] = []
+    parts: dict[str, list[Path]] = {"weather": [], "table": []}
     for path in _paths(arguments):
         try:
             with collect_warnings() as messages:
@@ -31,9 +32,9 @@ def inspect_files(arguments: Sequence[Path], settings: Mapping[str, Any]) -> lis
             found.warnings += messages
             findings.append(found)
         else:
-            (weather if found == "weather" else tables).append(path)
-    series = inspect_weather(weather, settings) if weather else []
-    if tables:
+            parts[found].append(path)
+    series = inspect_weather(parts["weather"], settings) if parts["weather"] else []
+    if tables := parts["table"]:
         sites = next((finding for finding in findings if finding.role == "sites"), None)
         series.append(inspect_series_tables(tables, sites, settings))
     return series + findings

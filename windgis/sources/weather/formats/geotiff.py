@@ -27,9 +27,10 @@ _DATE = re.compile(
 
 
 @contextmanager
-def _raster(path: Path) -> Iterator[Any]:
+def opened_raster(path: Path) -> Iterator[Any]:
+    """The open file. A fault in opening or in reading it becomes an `InputError`."""
     try:
-        with rasterio.open(path, driver="GTiff") as raster:
+        with rasterio.open(path) as raster:
             yield raster
     except rasterio.errors.RasterioError as error:
         raise damaged(path, error.__cause__ or error) from error
@@ -41,12 +42,12 @@ class _Bands:
     numbers: tuple[int, ...]
 
     def __getitem__(self, window: Window) -> NDArray[Any]:
-        with _raster(self.path) as raster:
+        with opened_raster(self.path) as raster:
             return raster.read(list(self.numbers[window[0]]), window=rasterio.windows.Window.from_slices(*window[1:]))
 
 
 def open_geotiff(path: Path, request: Request) -> Container:
-    with warnings.catch_warnings(action="ignore"), _raster(path) as raster:  # we say so if it has no position
+    with warnings.catch_warnings(action="ignore"), opened_raster(path) as raster:  # we say so if it has no position
         limits.CELLS.check(raster.width * raster.height, path.name)
         tags = raster.tags()
         groups = defaultdict(list)

@@ -20,6 +20,8 @@ from windgis.sources.weather.container import Container, Variable, Window, damag
 # Not every build of ecCodes is safe for threads.
 _LOCK = threading.RLock()
 _MISSING = 1e30
+# Archives pad each message to a multiple of 120 bytes, and tapes to a block.
+_MOST_PADDING = 1024
 # Enough for the product and grid sections of GRIB 1, and the flag in the first that says the second is there.
 _HEAD_BYTES, _HAS_GRID = 512, 0x80
 # Each cell's position in a message, the coordinates, and attributes for the variables on the grid.
@@ -55,7 +57,7 @@ class _Messages:
     def __getitem__(self, window: Window) -> NDArray[Any]:
         points = self.points[window[1:]]
         values = np.empty((window[0].stop - window[0].start, *points.shape), np.float32)
-        with self.path.open("rb") as file:
+        with _LOCK, self.path.open("rb") as file:  # handing the lock over at each message would be slower
             for row, (offset, length) in enumerate(self.places[window[0]].tolist()):
                 with _message(self.path, file, offset, length) as message:
                     message.eccodes.codes_set_double(message.handle, "missingValue", _MISSING)
@@ -99,12 +101,12 @@ def _headers(path: Path) -> Iterator[tuple[BinaryIO, int, int, bytes | None, dat
 
     Parsing a header takes ecCodes longer than decoding a small field, and a series repeats a few of them.
     """
-    with _library(path) as eccodes:
+    with _library(path) as eccodes, path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _MOST_PADDING, 0))
+        if not file.read().rstrip(b"\x00\r\n\x03 ").endswith(b"7777"):
+            raise damaged(path, "its last message is incomplete")
         places = list(eccodes.codes_extract_offsets_sizes(str(path), eccodes.CODES_PRODUCT_GRIB))
     with path.open("rb") as file:
-        file.seek(sum(places[-1]) if places else 0)
-        if not places or file.read(4096).strip(b"\x00\r\n\x03 "):
-            raise damaged(path, "its last message is incomplete")
         for offset, length in places:
             file.seek(offset)
             head = file.read(min(length, _HEAD_BYTES))

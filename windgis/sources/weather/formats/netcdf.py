@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -29,39 +30,40 @@ def _dataset(path: Path) -> Iterator[netCDF4.Dataset]:
 
 
 @dataclass(frozen=True)
-class _ThroughLibrary:
-    """Any variable, however it is stored."""
+class _Array:
+    """A NetCDF-4 variable. How it is stored is looked up at its first read, since most are never read."""
 
     path: Path
     name: str
+    shape: tuple[int, ...]
+
+    @cached_property
+    def _direct(self) -> Stored | None:
+        with hdf5_file(self.path) as file:
+            dataset = file.get(self.name)
+            # Along an unlimited dimension a data set may be shorter than its variable; the library pads it.
+            return direct_array(self.path, dataset) if getattr(dataset, "shape", None) == self.shape else None
 
     def __getitem__(self, window: Window) -> NDArray[Any]:
+        if self._direct is not None:
+            return self._direct[window]
         with _dataset(self.path) as dataset:
-            return np.asarray(dataset.variables[self.name][window or ...])
+            return np.asarray(dataset.variables[self.name][window])
 
 
 def open_netcdf(path: Path) -> Container:
     """The variables of the root group."""
-    classic = file_kind(path) == "netcdf3"
-    direct, shapes = (dict(classic_arrays(path)), {}) if classic else _direct_arrays(path)
+    classic = classic_arrays(path) if file_kind(path) == "netcdf3" else None
     with _dataset(path) as dataset:
         for dimension in dataset.dimensions.values():
             limits.CELLS.check(len(dimension), f"{path.name} ({dimension.name})")
         variables = {}
         for name, variable in dataset.variables.items():
-            # Along an unlimited dimension a data set may be shorter than its variable; the library pads it.
-            stored = direct.get(name) if shapes.get(name, variable.shape) == variable.shape else None
+            stored: Stored | None = (classic or {}).get(name)
             if stored is None:
-                stored = np.asarray(variable[...]) if variable.ndim < 2 else _ThroughLibrary(path, name)
+                stored = np.asarray(variable[...]) if variable.ndim < 2 else _Array(path, name, variable.shape)
             variables[name] = _variable(variable, stored)
-        return Container(path, "NetCDF-3" if classic else "NetCDF-4", variables, dataset.__dict__)
-
-
-def _direct_arrays(path: Path) -> tuple[dict[str, Stored | None], dict[str, tuple[int, ...]]]:
-    with hdf5_file(path) as file:
-        datasets = {name: entry for name, entry in file.items() if getattr(entry, "ndim", 0) > 1}
-        arrays = {name: direct_array(path, dataset) for name, dataset in datasets.items()}
-        return arrays, {name: dataset.shape for name, dataset in datasets.items()}
+        return Container(path, "NetCDF-4" if classic is None else "NetCDF-3", variables, dataset.__dict__)
 
 
 def _variable(variable: netCDF4.Variable, stored: Stored) -> Variable:
