@@ -38,6 +38,8 @@ def on_main_thread(function: Callable[[], Any]) -> Future[Any]:
             future.set_result(function())
         except Exception as error:
             future.set_exception(error)
+            if not isinstance(error, (PluginError, OSError)):  # a fault, which must show even if no one waits
+                raise
 
     _COURIER.posted.emit(call)
     return future

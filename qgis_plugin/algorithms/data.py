@@ -69,7 +69,7 @@ class Stations(Inputs):
         yield QgsProcessingParameterRasterLayer("WEIBULL_K", "With a raster of Weibull k", optional=True)
         yield from self._options.parameters()
         yield from self._interpolation.parameters()
-        yield QgsProcessingParameterCrs("CRS", "Coordinate system of the interpolated rasters", "EPSG:4326")
+        yield QgsProcessingParameterCrs("CRS", "Coordinate system of the new grid (default: EPSG:4326)", optional=True)
 
     def store(self, request: Request) -> None:
         request.section = "stations"
@@ -82,7 +82,8 @@ class Stations(Inputs):
         self._options.store(request)
         if table:
             crs = request.read("Crs", "CRS")
-            request.put("interpolation.crs", crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt())
+            text = crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
+            request.put("interpolation", {"crs": text or None})
             self._interpolation.store(request)
 
 

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingContext,
@@ -21,13 +21,10 @@ from ..engine.process import Listener
 from ..errors import PluginError
 from ..results.folder import Results
 from ..study import toml
+from ..study.document import STUDY_FILES
 from . import outputs
 from .base import Algorithm, StudyAlgorithm, overrides, overrides_parameter
 from .inputs import Parameter, Request
-
-
-def _study_parameter() -> Parameter:
-    return QgsProcessingParameterFile("STUDY", "Study file", fileFilter="Study files (*.toml)")
 
 
 class RunStudy(StudyAlgorithm):
@@ -40,7 +37,7 @@ class RunStudy(StudyAlgorithm):
     results = outputs.EVERYTHING
 
     def leading_parameters(self) -> Iterator[Parameter]:
-        yield _study_parameter()
+        yield QgsProcessingParameterFile("STUDY", "Study file", fileFilter=STUDY_FILES)
 
     def start(self, request: Request, listener: Listener) -> Results:
         arguments = ["run", str(request.path("STUDY")), *overrides(request)]
@@ -62,27 +59,38 @@ class Demo(StudyAlgorithm):
 
 
 class WebMap(Algorithm):
-    """Writes a study's interactive map as one HTML file, which opens in any browser with no network and no QGIS.
+    """Writes the interactive map as one HTML file, which opens in any browser with no network and no QGIS.
 
-    The study is run to make it. For a study that you ran from the panel, choose qgis-study.toml in its results
-    folder.
+    Choose a folder of results to take its map as it is. Or choose a study file, which is run to make the map, and can
+    get another title or a background, such as OpenTopoMap. A background needs the network.
     """
 
     identifier, title, family = "webmap", "Export web map", "studies"
+    _keys: ClassVar = {"TITLE": "output.title", "TILES": "output.tiles"}
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        self.addParameter(_study_parameter())
-        self.addParameter(QgsProcessingParameterString("TITLE", "Title (default: the study's)", optional=True))
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        self.addParameter(QgsProcessingParameterFile("RESULTS", "Folder of results", folder, optional=True))
+        self.addParameter(QgsProcessingParameterFile("STUDY", "Or a study file", optional=True, fileFilter=STUDY_FILES))
+        self.addParameter(QgsProcessingParameterString("TITLE", "With this title", optional=True))
+        self.addParameter(QgsProcessingParameterString("TILES", "With this background", optional=True))
         self.addParameter(overrides_parameter())
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Web map", "HTML files (*.html)"))
+
+    def _results(self, request: Request, listener: Listener) -> Results:
+        texts = {key: request.text(name) for name, key in self._keys.items()}
+        changes = [f"--set={key}={toml.literal(text)}" for key, text in texts.items() if text] + overrides(request)
+        folder, study = request.path("RESULTS"), request.path("STUDY")
+        if folder and not study and not changes:
+            return Results.read(folder)
+        if folder or not study:
+            raise PluginError("Choose either a folder of results alone, or a study file with any changes to it.")
+        return running.run(settings.find_engine(listener), ["run", study, *changes], request.folder, listener)
 
     def work(self, parameters: dict[str, Any], context: QgsProcessingContext, listener: Listener) -> dict[str, Any]:
         target = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
         with tempfile.TemporaryDirectory(prefix="windgis-") as scratch:
-            request = Request(self, parameters, context, Path(scratch))
-            title = [f"--set=output.title={toml.literal(request.text('TITLE'))}"] if request.text("TITLE") else []
-            arguments = ["run", str(request.path("STUDY")), *title, *overrides(request)]
-            page = running.run(settings.find_engine(listener), arguments, request.folder, listener).file("map.html")
+            page = self._results(Request(self, parameters, context, Path(scratch)), listener).file("map.html")
             if page is None:
                 raise PluginError("This study gives no map. Its sites need positions: add a site table.")
             target.parent.mkdir(parents=True, exist_ok=True)

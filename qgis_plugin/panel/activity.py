@@ -14,6 +14,7 @@ from ..threads import Job
 from .widgets import RED, Notice, boxed, button, column, label, row
 
 MAX_LOG_LINES = 5000
+MAX_ERROR_LETTERS = 700  # more would push the form off a small screen
 
 
 class Activity(QWidget):
@@ -56,7 +57,8 @@ class Activity(QWidget):
         if isinstance(error, EngineMissingError):
             self.engine_missing.emit(str(error))
         elif not isinstance(error, CanceledError):
-            self.error.say(str(error))
+            text = str(error)
+            self.error.say(text if len(text) <= MAX_ERROR_LETTERS else f"{text[:MAX_ERROR_LETTERS]}… See the Log tab.")
             self._note(f"Error: {error}")
 
     def attempt(self, action: Callable[..., Any], *arguments: Any) -> None:

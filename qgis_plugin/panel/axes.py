@@ -53,7 +53,7 @@ def write(painter: QPainter, x: float, y: float, text: str, align: float = 0.5) 
 
 def draw_levels(painter: QPainter, palette: QPalette, y: Scale, x: Scale, text: Callable[[float], str]) -> None:
     """Horizontal grid lines, labelled at the left."""
-    for value in y.ticks(1.6 * painter.fontMetrics().height()):
+    for value in y.ticks(1.2 * painter.fontMetrics().height()):
         painter.setPen(ink(palette, 0.13))
         painter.drawLine(QPointF(x.start, y(value)), QPointF(x.end, y(value)))
         painter.setPen(ink(palette, 0.75))

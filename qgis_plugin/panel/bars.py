@@ -34,7 +34,7 @@ class Bars(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().color(QPalette.ColorRole.Base))
             line = self.fontMetrics().height()
-            x = Scale(-0.5, len(self.bars) - 0.5, 3.2 * line, self.width() - line / 2)
+            x = Scale(-0.5, len(self.bars) - 0.5, 3.8 * line, self.width() - line / 2)
             y = Scale.around([0.0, *(value for _, value in self.bars)], self.height() - 1.3 * line, 1.7 * line, 0.04)
             painter.setPen(ink(self.palette()))
             write(painter, 4, 0.7 * line, self.title, align=0)

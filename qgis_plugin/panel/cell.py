@@ -7,20 +7,22 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsPointXY, QgsRectangle, QgsWkbTypes
 from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint, QgsRubberBand
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QPushButton, QWidget
 
 from ..engine.client import Engine
-from ..results.cells import Row, cash_flow, sites_at
+from ..results.cells import Site, sites_at
 from ..results.folder import Results
+from ..results.sites import Row, cash_flow, column_of
 from ..results.wording import TECHNOLOGIES, compact, money, percent, place, quantity
 from ..threads import Job
 from .axes import percent_tick
 from .bars import Bars
-from .widgets import Table, column, label, row
+from .widgets import Table, column, label, narrow, row
 
 REACH_PIXELS = 10  # how near a click must be to a point site
+_MONTHS = "JFMAMJJASOND"
 _HINT = "Click the map for a site's figures, months, loadings and cash flow."
 
 
@@ -32,7 +34,7 @@ class CellPage(QWidget):
         self.engine: Engine | None = None
         self._canvas = canvas
         self._results: Results | None = None
-        self._rows: list[Row] = []
+        self._sites: list[Site] = []
         self._job: Job | None = None
         self.pick = QPushButton(QgsApplication.getThemeIcon("/mActionIdentify.svg"), "Pick on the map")
         self.pick.setCheckable(True)
@@ -44,14 +46,14 @@ class CellPage(QWidget):
         self._outline.setStrokeColor(QColor("#e7298a"))
         self._outline.setFillColor(QColor(Qt.GlobalColor.transparent))
         self._outline.setWidth(3)
-        self.technology = QComboBox()
-        self.technology.activated.connect(self._present)
+        self.which = narrow(QComboBox())
+        self.which.activated.connect(self._present)
         self.heading, self.verdict = label(bold=True), label()
         self.values = Table()
         self.values.setHeaderHidden(True)
         self.months, self.loadings, self.flows = Bars(percent_tick), Bars(compact), Bars(compact)
         parts = (self.heading, self.values, self.months, self.loadings, self.flows, self.verdict)
-        self.setLayout(column(row(self.pick, self.technology), *parts))
+        self.setLayout(column(row(self.pick, self.which), *parts))
         self.layout().addStretch()
         self.show_results(None)
 
@@ -76,7 +78,7 @@ class CellPage(QWidget):
         self._outline.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
         Job.drop(self._job)
         self.verdict.setText(hint)
-        for widget in (self.technology, self.heading, self.values):
+        for widget in (self.which, self.heading, self.values):
             widget.hide()
         for chart in (self.months, self.loadings, self.flows):
             chart.plot("", [])
@@ -86,29 +88,28 @@ class CellPage(QWidget):
             return
         side = 2 * REACH_PIXELS * self._canvas.mapUnitsPerPixel()
         near = QgsRectangle.fromCenterAndSize(point, side, side)
-        self._rows, outline = sites_at(self._results, near, self._canvas.mapSettings().destinationCrs())
-        if not self._rows:
+        self._sites = sites_at(self._results, near, self._canvas.mapSettings().destinationCrs())
+        if not self._sites:
             self._clear("The study has no site here: it is outside the region or the data, or excluded.")
             return
-        self._outline.setToGeometry(outline, None)
-        earlier = self.technology.currentText()
-        self.technology.clear()
-        self.technology.addItems([TECHNOLOGIES.get(site.get("technology"), place(site)) for site in self._rows])
-        self.technology.setCurrentIndex(max(self.technology.findText(earlier), 0))
-        self.technology.setVisible(len(self._rows) > 1)
-        self._present(self.technology.currentIndex())
+        earlier = self.which.currentText()
+        self.which.clear()
+        self.which.addItems([_short_name(site.values) for site in self._sites])
+        self.which.setCurrentIndex(max(self.which.findText(earlier), 0))
+        self.which.setVisible(len(self._sites) > 1)
+        self._present(self.which.currentIndex())
 
     def _present(self, position: int) -> None:
         if self._results is None:
             return
-        site = self._rows[position]
+        site = self._sites[position].values
+        self._outline.setToGeometry(self._sites[position].outline, None)
         self.heading.setText(self._results.labelled(place(site)))
-        self.values.fill(["", ""], _figures(self._results, site))
+        self.values.fill(["", ""], _figures(self._sites[position]))
         self.values.setFixedHeight(self.values.topLevelItemCount() * self.values.sizeHintForRow(0) + 4)
         self.heading.show()
         self.values.show()
-        initials = [QLocale.c().monthName(month, QLocale.FormatType.NarrowFormat) for month in range(1, 13)]
-        months = [(initials[number - 1], value) for number, value in _numbered(site, "cf_month")]
+        months = [(_MONTHS[number - 1], value) for number, value in _numbered(site, "cf_month")]
         self.months.plot("Capacity factor by month", months)
         self.loadings.plot("Loading on each factor", [(str(k), value) for k, value in _numbered(site, "loading")])
         self._appraise(self._results, site)
@@ -117,8 +118,9 @@ class CellPage(QWidget):
         Job.drop(self._job)
         self.flows.plot("", [])
         engine = self.engine
-        if site.get("energy") is None or engine is None:
-            self.verdict.setText("The cash flow needs the engine." if site.get("energy") is not None else "")
+        appraised = site.get("energy") is not None and site.get("npv") is not None
+        if engine is None or not appraised:
+            self.verdict.setText("The cash flow needs the engine." if appraised else "")
             return
         self.verdict.setText("Working out the cash flow…")
         self._job = Job("windgis: cash flow", lambda listener: cash_flow(engine, results, site, listener))
@@ -141,12 +143,15 @@ def _numbered(site: Row, stem: str) -> list[tuple[int, float]]:
     return sorted((int(match[1]), value) for match, value in matches if match and value is not None)
 
 
-def _figures(results: Results, site: Row) -> list[list[str]]:
+def _short_name(site: Row) -> str:
+    return str(site.get("name") or TECHNOLOGIES.get(site.get("technology"), "Site"))
+
+
+def _figures(site: Site) -> list[list[str]]:
     """The main layers' values. Loadings have a chart of their own."""
-    figures = {}
-    for entry in results.layers:
-        value = site.get(entry["column"]) if entry["table"] == "sites" else None
-        suits = entry["technology"] in (None, site.get("technology", entry["technology"]))
-        if entry["main"] and suits and value is not None and not entry["column"].startswith("loading_"):
-            figures[entry["title"]] = value if isinstance(value, str) else quantity(value, entry["units"])
-    return [list(pair) for pair in figures.items()]
+    values = ((entry, site.values.get(column_of(entry))) for entry in site.layers if entry["main"])
+    return [
+        [entry["title"], value if isinstance(value, str) else quantity(value, entry["units"])]
+        for entry, value in values
+        if value is not None and not entry["name"].startswith("loading_")
+    ]

@@ -9,10 +9,9 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 from ..errors import PluginError
 from ..study import document, options
 from ..study.document import Study
-from . import dialogs
 from .fields import Fields
 from .pickers import FilesPicker, LayerPicker, is_raster, is_vector
-from .widgets import boxed, column, form, group, label, narrow, row, tool_button
+from .widgets import boxed, column, form, group, label, narrow
 
 KINDS = {
     "wind": "Wind speed (ERA5, a model, masts)",
@@ -29,15 +28,7 @@ class Turbine(Fields):
     def __init__(self, name: options.Option, hub_height: options.Option) -> None:
         super().__init__(name, hub_height, suggested=(name,))
         self.name = self[name]
-        browse = tool_button("/mActionFileOpen.svg", "Choose a power-curve file", self._browse)
-        layout = self.widget.layout()
-        layout.removeWidget(self.name)
-        layout.setLayout(0, layout.ItemRole.FieldRole, row(self.name, browse))
-
-    def _browse(self) -> None:
-        path = dialogs.file_to_open(self.widget, "Choose a power curve", "Power curves (*.csv *.xlsx *.wtg);;All (*)")
-        if path:
-            self.name.write(path)
+        self.add_browser(name, "Choose a power-curve file", "Power curves (*.csv *.xlsx *.wtg);;All (*)")
 
 
 class Data(QWidget):

@@ -134,6 +134,7 @@ class Dock(QgsDockWidget):
             self.activity.attempt(lambda: self._show_results(Results.read(folder)))
 
     def _set_target(self, mean: float) -> None:
+        self.editor.form.portfolio[options.OBJECTIVE].write(None)  # the others have frontiers of their own
         self.editor.form.portfolio[options.TARGET_MEAN].write(mean)
         self.tabs.setCurrentWidget(self.editor)
         self.activity.say("The target is set. Run the study to get that portfolio's layers and report.")

@@ -22,7 +22,6 @@ from .inspector import Inspector
 from .widgets import button, column, row, scrolling
 
 RESULTS = "windgis-results"
-STUDY_FILES = "Study files (*.toml)"
 
 
 class Editor(QWidget):
@@ -86,7 +85,7 @@ class Editor(QWidget):
 
     def _open(self) -> None:
         engine = self._ready_engine()
-        path = dialogs.file_to_open(self, "Open a study", STUDY_FILES)
+        path = dialogs.file_to_open(self, "Open a study", document.STUDY_FILES)
         if path:
             results = path.parent if (path.parent / "summary.json").is_file() else path.parent / "results"
             self._activity.start(
@@ -96,7 +95,7 @@ class Editor(QWidget):
             )
 
     def _save(self) -> None:
-        path = dialogs.file_to_save(self, "Save the study", STUDY_FILES, self._file)
+        path = dialogs.file_to_save(self, "Save the study", document.STUDY_FILES, self._file)
         if path:
             self._file = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
             copy = document.save(self.form.study(path.parent), self._file)

@@ -8,13 +8,14 @@ from qgis.PyQt.QtCore import QSignalBlocker, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QSlider, QWidget
 
 from ..results import preview
-from ..results.cells import chosen_mix
 from ..results.folder import Results
 from ..results.frontier import Frontier, Mix
+from ..results.sites import chosen_mix
 from ..results.wording import TECHNOLOGIES, money, percent, place
 from .chart import STEPS, FrontierChart
 from .widgets import Table, boxed, button, column, label, row
 
+_ROUNDING = 1e-8  # of the form's percentages, which must not push a target off an end of the frontier
 _MARKS = {"chosen": "chosen", "equal_weight": "equal weights"}
 
 
@@ -39,7 +40,7 @@ class Explorer(QWidget):
         self.chart.dragged.connect(self.slider.setValue)
         self.figures = {name: label(bold=True) for name in ("Mean", "Risk σ", "NPV", "Sites")}
         self.back = button("Back to the chosen", self._show_chosen)
-        self.use = button("Use as the target", lambda: self.mix and self.targeted.emit(self.mix.mean))
+        self.use = button("Use as the target", self._target)
         self.use.setToolTip("Make this mean capacity factor the study's target, for the next run")
         self.table = Table()
         ends = row(label("Steadiest"), self.slider, label("Most yield"))
@@ -68,8 +69,10 @@ class Explorer(QWidget):
             reason = results.summary["skipped"].get("portfolio", "") if results else "Run a study, or the demo."
             self.heading.setText(f"There is no frontier to show. {reason}")
             return
-        named = results.summary["portfolios"]
-        marks = {text: (named[key]["sigma"], named[key]["mean"]) for key, text in _MARKS.items() if named.get(key)}
+        named = {text: results.summary["portfolios"].get(key) for key, text in _MARKS.items()}
+        # One that breaks the study's limits can lie beyond the frontier, and would seem to beat it.
+        allowed = {text: each for text, each in named.items() if each and each.get("keeps_constraints", True)}
+        marks = {text: (each["sigma"], each["mean"]) for text, each in allowed.items()}
         self.chart.plot(self._frontier, marks)
         self._show_chosen()
 
@@ -81,6 +84,11 @@ class Explorer(QWidget):
         with QSignalBlocker(self.slider):
             self.slider.setValue(nearest)
         self._present(chosen, moved=False)
+
+    def _target(self) -> None:
+        if self.mix is not None and self._frontier is not None:
+            means = self._frontier.means
+            self.targeted.emit(min(max(self.mix.mean, means[0] + _ROUNDING), means[-1] - _ROUNDING))
 
     def _move(self, step: int) -> None:
         if self._frontier is not None:

@@ -7,12 +7,14 @@ from typing import Any
 
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLineEdit, QPlainTextEdit, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
+from ..errors import PluginError
 from ..study import document, lines
 from ..study.document import Study
 from ..study.options import Option
-from .widgets import boxed, form, narrow
+from . import dialogs
+from .widgets import boxed, form, narrow, row, tool_button
 
 _DECIMALS = 6
 
@@ -22,14 +24,17 @@ class Number(QgsDoubleSpinBox):
 
     def __init__(self, option: Option) -> None:
         super().__init__()
-        self._kind = option.kind
         self._scale = 100 if option.kind == "fraction" else 1
         units = "%" if option.kind == "fraction" else option.units
         self.setDecimals(0 if option.kind == "integer" else _DECIMALS)
         self.setRange(0, 100 if option.kind == "fraction" else 1e9)
         self.setSuffix(f" {units}" if units else "")
-        self.setClearValue(0, f"{option.unset} {units} (default)" if option.unset[0].isdigit() else option.unset)
+        self._default = float(option.unset.replace(",", "")) if option.unset[0].isdigit() else 0
+        self.setClearValue(0, f"{option.unset} {units} (default)" if self._default else option.unset)
         self.setMinimumWidth(100)
+
+    def stepBy(self, steps: int) -> None:
+        self.setValue((self.value() or self._default) + steps)
 
     def textFromValue(self, value: float) -> str:
         text = super().textFromValue(value)
@@ -133,7 +138,24 @@ class Fields:
 
     def store(self, study: Study, section: str = "") -> None:
         for option in self._options:
-            document.put(study, option.key_in(section), self[option].read())
+            key, value = option.key_in(section), self[option].read()
+            if value is not None and document.get(study, key) not in (None, value):
+                raise PluginError(f'{key} is set twice: as "{option.label}", and among the other settings. Clear one.')
+            document.put(study, key, value)
+
+    def add_browser(self, option: Option, title: str, kinds: str) -> None:
+        """Let a file stand in for a suggested name."""
+
+        def browse() -> None:
+            path = dialogs.file_to_open(self.widget, title, kinds)
+            if path:
+                self[option].write(path)
+
+        layout = self.widget.layout()
+        layout.removeWidget(self[option])
+        both = row(self[option], tool_button("/mActionFileOpen.svg", title, browse))
+        both.setStretch(0, 1)
+        layout.setLayout(self._options.index(option), QFormLayout.ItemRole.FieldRole, both)
 
 
 class OtherKeys(QPlainTextEdit):

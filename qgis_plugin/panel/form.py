@@ -16,6 +16,11 @@ from .rules import EntryList, Exclusion, Zones
 from .widgets import column, form, group
 
 
+def _more_title(other_keys: str) -> str:
+    count = sum("=" in line for line in other_keys.splitlines())
+    return f"More ({count} other setting{'s' * (count > 1)})" if count else "More"
+
+
 class Form(QWidget):
     """No key of an opened study is lost or hidden: what has no control is listed under More."""
 
@@ -41,12 +46,15 @@ class Form(QWidget):
             self.other,
             collapsed=True,
         )
+        portfolio = group("Portfolio", self.portfolio.widget)  # it needs a time series
+        self.data.kind.currentIndexChanged.connect(lambda _: portfolio.setVisible(self.data.section != "stations"))
+        self.other.textChanged.connect(lambda: more.setTitle(_more_title(self.other.toPlainText())))
         self.setLayout(
             column(
                 group("Data and turbine", self.data),
                 group("Land", form(("Region", self.region)), self.exclusions),
-                group("Portfolio", self.portfolio.widget),
-                group("Money", self.finance.widget, self.zones, collapsed=True),
+                portfolio,
+                group("Prices, costs and incentives", self.finance.widget, self.zones, collapsed=True),
                 more,
             )
         )

@@ -58,7 +58,7 @@ class Inspector(QObject):
         if not paths or engine is None:
             return
         data.description.setText("Reading…")
-        keys = {"source": paths[0].name, **data.hints().get(data.section, {})}  # naming the section says its kind
+        keys = {"units": "", **data.hints().get(data.section, {})}  # even an empty key says which kind is meant
         hints = [f"--set={data.section}.{key}={toml.literal(value)}" for key, value in keys.items()]
         self._job = Job("windgis: inspect", lambda listener: engine.ask("inspect", *paths, *hints, listener=listener))
         self._job.succeeded.connect(self._show)

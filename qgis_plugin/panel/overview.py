@@ -13,7 +13,7 @@ from ..results import tree
 from ..results.folder import Results
 from ..results.wording import layer_title
 from . import dialogs
-from .widgets import AMBER, Notice, boxed, button, column, form, label, narrow, row
+from .widgets import AMBER, BLUE, Notice, boxed, button, column, form, label, narrow, row
 
 
 class Overview(QWidget):
@@ -28,14 +28,13 @@ class Overview(QWidget):
         self.maps = narrow(QComboBox())
         self.maps.setMaxVisibleItems(30)
         self.maps.activated.connect(self._show_map)
-        self.warnings = Notice(AMBER)
+        self.warnings, self.skipped = Notice(AMBER), Notice(BLUE)
         self.files = {
             name: button(text, lambda name=name: self._open(name))  # type: ignore[misc]
             for name, text in (("report.html", "Report"), ("map.html", "Web map"), ("", "Folder"))
         }
-        self._body = boxed(
-            column(form(("Show", self.maps)), self.meaning, row(*self.files.values()), self.decision, self.warnings)
-        )
+        texts = (self.decision, self.warnings, self.skipped)
+        self._body = boxed(column(form(("Show", self.maps)), self.meaning, row(*self.files.values()), *texts))
         self.earlier = button("Open earlier results…", self._browse, "/mActionFileOpen.svg")
         self.setLayout(column(self.title, self._body))
         self.layout().addStretch()
@@ -50,8 +49,9 @@ class Overview(QWidget):
             return
         summary = results.summary
         self.decision.setText("\n\n".join(summary["decision"]))
-        skipped = [f"Skipped ({stage}): {reason}" for stage, reason in summary["skipped"].items()]
-        self.warnings.say("\n\n".join([*summary["warnings"], *skipped]))
+        self.decision.setVisible(bool(summary["decision"]))
+        self.warnings.say("\n\n".join(summary["warnings"]))
+        self.skipped.say("\n".join(["Left out:", *summary["skipped"].values()]) if summary["skipped"] else "")
         for name, control in self.files.items():
             control.setEnabled((results.folder / name).exists())
         self._list_maps(results)

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayer
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFrame, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QLineEdit, QWidget
 
 from ..errors import PluginError
 from ..study import document
@@ -19,9 +19,10 @@ from .pickers import LayerPicker, is_polygons, is_raster, is_vector
 from .widgets import boxed, button, column, form, row, tool_button
 
 BUFFER = Option("BUFFER", "buffer", "number", "Keep away by", "no distance", "m")
-ABOVE = Option("ABOVE", "above", "number", "Or values above", "no limit")
-SLOPE = Option("SLOPE", "slope_above_degrees", "number", "Or slopes above", "no limit", "°")
-COLUMNS = {key: Option(key, key, "text", text, "found by its name") for key, text in ZONE_FIELDS.items()}
+NAME = Option("NAME", "name", "text", "Call it", "as the layer")
+ABOVE = Option("ABOVE", "above", "number", "Or above", "no limit")
+SLOPE = Option("SLOPE", "slope_above_degrees", "number", "Or steeper than", "no limit", "°")
+COLUMNS = {key: Option(key, key, "text", text, "a field; else automatic") for key, text in ZONE_FIELDS.items()}
 TABLE = Option("TABLE", "table", "text", "Joined table", "none")
 
 
@@ -29,18 +30,19 @@ class Entry(QFrame):
     """One table of a list: a layer, some fields, and any other keys."""
 
     removed = pyqtSignal()
-    example = ""
+    heading, example = "", ""
 
     def __init__(self) -> None:
         super().__init__()
-        self.picker = LayerPicker(self.accepts, "Choose a layer or a file")
+        self.picker = LayerPicker(self.accepts, "Choose a layer")
         self.other = OtherKeys(self.example, rows=3)
         self.other.hide()
         more = tool_button(
             "/mActionOptions.svg", "Other settings", lambda: self.other.setHidden(self.other.isVisible())
         )
         self.remove = tool_button("/symbologyRemove.svg", "Remove", self.removed.emit)
-        self.picker.layout().itemAt(0).addLayout(row(more, self.remove))
+        self.picker.line.insertWidget(0, QLabel(self.heading))
+        self.picker.line.addLayout(row(more, self.remove))
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setLayout(column(self.picker, *self.controls(), self.other))
         self.layout().setContentsMargins(6, 6, 6, 6)
@@ -71,14 +73,14 @@ class Entry(QFrame):
 
 
 class Exclusion(Entry):
-    example = 'where = { TYPE = ["SPA", "SCI"] }'
+    heading, example = "Exclude", 'where = { TYPE = ["SPA", "SCI"] }'
 
     @staticmethod
     def accepts(layer: QgsMapLayer) -> bool:
         return is_raster(layer) or (is_vector(layer) and layer.isSpatial())
 
     def controls(self) -> list[QWidget]:
-        self.distance, self.tests, self.classes = Fields(BUFFER), Fields(ABOVE, SLOPE), QLineEdit()
+        self.distance, self.tests, self.classes = Fields(BUFFER, NAME), Fields(ABOVE, SLOPE), QLineEdit()
         self.classes.setPlaceholderText("such as 1-11, 40")
         self._for_rasters = boxed(column(form(("Classes", self.classes)), self.tests.widget))
         return [self._for_rasters, self.distance.widget]
@@ -109,12 +111,13 @@ class Exclusion(Entry):
 
 
 class Zones(Entry):
-    example = 'business_size = "small"'
+    heading, example = "Zones", 'business_size = "small"'
     accepts = staticmethod(is_polygons)
 
     def controls(self) -> list[QWidget]:
         self.fields = Fields(*COLUMNS.values(), TABLE, suggested=(*COLUMNS.values(), TABLE))
         self.fields[TABLE].offer(["greece-2011"])
+        self.fields.add_browser(TABLE, "Choose a table with a row per zone", "Tables (*.csv *.xlsx);;All (*)")
         self.fields[TABLE].setToolTip("The path of a table with a row per zone, or the packaged Greek subsidies")
         return [self.fields.widget]
 
@@ -166,4 +169,12 @@ class EntryList(QWidget):
             self.add().load(table if isinstance(table, dict) else {"source": table})
 
     def store(self, study: Study, folder: Path) -> None:
-        document.put(study, self._key, [entry.read(folder) for entry in self.entries] or None)
+        if not self.entries:
+            return
+        tables = [entry.read(folder) for entry in self.entries]
+        typed = document.take(study, self._key) or {}  # under More, as the engine's messages word it
+        if typed and (len(tables) > 1 or not isinstance(typed, dict) or any(key.isdigit() for key in typed)):
+            raise PluginError(
+                f"Move the {self._key} setting from More to its entry, under that entry's spanner button."
+            )
+        document.put(study, self._key, [{**table, **typed} for table in tables])

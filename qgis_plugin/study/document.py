@@ -13,6 +13,7 @@ from . import toml
 
 Study = dict[str, Any]
 
+STUDY_FILES = "Study files (*.toml)"
 HEADER = "# Written by the windgis plugin for QGIS."
 PATH_KEYS = frozenset(
     {"source", "sites", "region", "exclude", "only_within", "elevation", "connection", "zones"}
@@ -70,7 +71,7 @@ def _converted(value: Any, convert: Callable[[str, Any], Any], key: str = "") ->
 
 
 def _is_pattern(path: Path, text: str) -> bool:
-    return glob.has_magic(text) and not os.path.exists(path)  # noqa: PTH110 (Path.exists raises on `*` in Windows)
+    return glob.has_magic(text) and not path.exists()
 
 
 def anchored(keys: Study, folder: Path) -> Study:
@@ -79,10 +80,10 @@ def anchored(keys: Study, folder: Path) -> Study:
     def anchor(key: str, value: Any) -> Any:
         if key not in PATH_KEYS | NAME_OR_PATH_KEYS or not isinstance(value, str) or not value.strip():
             return value
-        written = Path(os.path.expanduser(value.strip().replace("\\", "/")))  # noqa: PTH111 (never raises)
+        written = Path(os.path.expanduser(value.strip().replace("\\", "/")))  # noqa: PTH111 (Path raises on "~draft.nc")
         path = folder.resolve() / written
         if key in NAME_OR_PATH_KEYS:
-            return path if os.path.isfile(path) else value  # noqa: PTH113 (never raises)
+            return path if path.is_file() else value
         return Path(glob.escape(str(folder.resolve()))) / written if _is_pattern(path, value) else path
 
     return _converted(keys, anchor)

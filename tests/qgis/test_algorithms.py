@@ -16,12 +16,18 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProject,
+    QgsRectangle,
     QgsSettings,
     QgsVectorLayer,
 )
+from qgis.gui import QgsGui, QgsProcessingGui
 
+from qgis_plugin.engine.process import SILENT
 from qgis_plugin.results import tree
-from qgis_plugin.settings import ENGINE_KEY
+from qgis_plugin.results.cells import sites_at
+from qgis_plugin.results.folder import Results
+from qgis_plugin.results.sites import cash_flow
+from qgis_plugin.settings import ENGINE_KEY, find_engine
 from tests.qgis.driving import box, children, command_line, raster, scratch_layer, summary, wait_until
 
 pytestmark = pytest.mark.usefixtures("plugin")
@@ -56,17 +62,14 @@ def money(inputs):
     return {**zones, "PRICE": 70, "SET": "finance.loan_rate=0.05\n"}
 
 
-def test_every_algorithm_has_help_outputs_and_a_dialog(qgis_iface, monkeypatch):
-    from processing.gui import AlgorithmDialog
-
-    monkeypatch.setattr(AlgorithmDialog, "iface", qgis_iface)
+def test_every_algorithm_has_help_outputs_and_widgets_for_batch_mode():
+    widgets, batch = QgsGui.processingGuiRegistry(), QgsProcessingGui.WidgetType.Batch
     algorithms = QgsApplication.processingRegistry().providerById("windgis").algorithms()
     names = "runstudy demo resource factors land investment stationatlas portfolio reliability webmap installengine"
     assert {algorithm.name() for algorithm in algorithms} == set(names.split())
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 100 and algorithm.outputDefinitions()
-        dialog = AlgorithmDialog.AlgorithmDialog(algorithm.create(), parent=qgis_iface.mainWindow())
-        assert set(dialog.mainWidget().wrappers) == {each.name() for each in algorithm.parameterDefinitions()}
+        assert all(widgets.createParameterWidgetWrapper(each, batch) for each in algorithm.parameterDefinitions())
 
 
 def test_a_study_file_gives_every_declared_output_and_steady_progress(inputs, reference, earlier):
@@ -133,16 +136,17 @@ def test_investment_layers(wind, money, reference):
     same(result["IRR"], reference, "irr")
 
 
-def test_portfolio_selection_writes_a_study_that_reruns_in_a_terminal(wind, money, reference, out):
+def test_portfolio_selection_writes_a_study_that_reruns_in_a_terminal(wind, money, reference, earlier):
     result = run("portfolio", **wind, **money, CAPACITY_MW=500, MAX_SHARE=0.3)
     same(result["ALLOCATION"], reference, "allocation")
     assert result["PORTFOLIO_SITES"] == summary(reference)["portfolios"]["chosen"]["sites"]
-    assert "valid" in command_line("check", out / "qgis-study.toml")
+    assert "valid" in command_line("check", earlier / "qgis-study.toml")
 
 
-def test_spatial_reliability(wind, reference, out):
+def test_spatial_reliability(wind, reference, earlier):
     run("reliability", **wind, SAMPLE_SIZE=8, DRAWS=1000)
-    assert summary(out)["reliability"] == summary(reference)["reliability"]
+    assert "portfolios" not in summary(earlier)
+    assert summary(earlier)["reliability"] == summary(reference)["reliability"]
 
 
 def test_a_station_atlas_from_a_memory_layer(inputs, tmp_path, out):
@@ -158,8 +162,18 @@ def test_a_station_atlas_from_a_memory_layer(inputs, tmp_path, out):
     command_line("run", tmp_path / "study.toml")
     same(result["NPV"], tmp_path / "results", "npv")
 
+    results, near = Results.read(out), QgsRectangle(23.86, 38.86, 23.96, 38.96)
+    cell, station = (site.values for site in sites_at(results, near, layer.crs()))
+    assert (cell["lon"], cell["lat"], station["name"]) == (23.9375, 38.9375, "Δ")
+    assert cash_flow(find_engine(SILENT), results, cell, SILENT)["npv"] == pytest.approx(cell["npv"], rel=1e-5)
 
-def test_the_web_map_is_one_file_with_its_own_title(inputs, out):
+
+def test_the_web_map_of_earlier_results(reference, out):
+    result = run("webmap", RESULTS=reference, OUTPUT=out / "m.html")
+    assert Path(result["OUTPUT"]).read_bytes() == (reference / "map.html").read_bytes()
+
+
+def test_the_web_map_of_a_study_is_one_file_with_its_own_title(inputs, out):
     result = run("webmap", STUDY=inputs / "study.toml", TITLE='Χάρτης "1"', SET="reliability=", OUTPUT=out / "m.html")
     assert "<title>Χάρτης " in Path(result["OUTPUT"]).read_text(encoding="utf-8")
     assert [path.name for path in out.iterdir()] == ["m.html"]
@@ -183,7 +197,7 @@ def test_cancel_ends_the_engine(out):
     task = QgsProcessingAlgRunnerTask(demo, {"OUTPUT": str(out)}, context, feedback)
     task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
     QgsApplication.taskManager().addTask(task)
-    wait_until((out / "inputs").exists)
+    wait_until(lambda: (out / "inputs").exists() or outcome)
     assert children() - before
     task.cancel()
     wait_until(lambda: outcome, seconds=30)

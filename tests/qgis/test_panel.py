@@ -56,7 +56,9 @@ def test_a_study_filled_in_by_hand_gives_the_command_lines_results(dock, inputs,
     QgsProject.instance().addMapLayer(QgsVectorLayer(str(inputs / "zones.geojson"), "Ζώνες"))
     form = dock.editor.form
     form.data.files.setFilePath(str(inputs / "wind 2021.nc"))
-    wait_until(lambda: "2021" in form.data.description.text())
+    wait_until(form.data.description.text, seconds=30)
+    settle()
+    assert form.data.description.text() == "Wind (simulated): 5 × 6 cells, 1,460 steps from 2021-01-01 to 2021-12-31."
     pick(form.data.turbine.name, "E-126/4200")
     type_in(form.data.turbine[options.HUB_HEIGHT], "120")
     pick(form.region.menu, "Ζώνες")
@@ -216,6 +218,17 @@ def test_an_engine_error_is_shown_and_the_earlier_results_stay(showing, inputs, 
     assert showing.editor.run.isEnabled()
 
 
+def test_a_typed_setting_is_used_or_refused_but_never_ignored(dock, inputs, tmp_path):
+    form = dock.editor.form
+    form.load({"wind": {"source": inputs / "wind 2021.nc"}, "zones": {"source": inputs / "zones.geojson"}}, inputs)
+    form.other.setPlainText("zones.join = name\nfinance.price = 60")
+    assert form.study(tmp_path)["zones"] == [{"source": inputs / "zones.geojson", "join": "name"}]
+    form.finance[options.PRICE].stepUp()
+    assert form.finance[options.PRICE].read() == 88.85
+    click(dock.editor.run)
+    assert dock.activity.error.label.text().startswith("finance.price is set twice")
+
+
 def test_a_removed_layer_is_not_silently_replaced(dock, inputs):
     first, _ = (scratch_layer("Polygon?crs=EPSG:4326", name, (box(23, 38, 24, 39),)) for name in ("first", "second"))
     dock.editor.form.data.files.setFilePath(str(inputs / "wind 2021.nc"))
@@ -229,7 +242,7 @@ def test_a_removed_layer_is_not_silently_replaced(dock, inputs):
 def test_stopping_the_demo_ends_the_engine(plugin, dock, tmp_path, how):
     before = children()
     click(dock.editor.demo)
-    wait_until((tmp_path / "windgis-demo" / "inputs").exists)
+    wait_until(lambda: (tmp_path / "windgis-demo" / "inputs").exists() or dock.activity.job is None)
     assert children() - before
     if how == "cancel":
         click(dock.activity.cancel)

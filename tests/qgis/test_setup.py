@@ -6,7 +6,6 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from pyplugin_installer.unzip import unzip
 from qgis.core import QgsApplication, QgsSettings
 
 from qgis_plugin import build, settings
@@ -28,7 +27,7 @@ def test_a_wrong_engine_brings_the_banner_and_the_right_one_clears_it(plugin, an
 def test_one_click_installs_the_zips_engine_and_qgis_process_runs_the_demo(plugin, tmp_path, out, monkeypatch):
     configuration = tmp_path / "Προφίλ QGIS"
     profile = configuration / "profiles" / "default"
-    unzip(str(build.build(tmp_path)), str(profile / "python" / "plugins"))
+    shutil.unpack_archive(build.build(tmp_path), profile / "python" / "plugins")
     monkeypatch.setattr(settings, "ENGINE_SOURCE", profile / "python" / "plugins" / build.TOP / "engine_source")
     monkeypatch.setattr(QgsApplication, "qgisSettingsDirPath", lambda: str(profile))
     monkeypatch.setenv("PATH", "/usr/bin:/bin")
