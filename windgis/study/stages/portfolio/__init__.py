@@ -6,13 +6,14 @@ from windgis.portfolio.recall import recalling
 from windgis.portfolio.surveys import survey
 from windgis.study.context import Run
 from windgis.study.inputs import plain_settings
+from windgis.study.schema.solar import Csp, Pv
 from windgis.study.stages.portfolio.choice import add_choice, choose
 from windgis.study.stages.portfolio.comparison import add_comparison, add_reserve
 from windgis.study.stages.portfolio.decision import add_decision
 from windgis.study.stages.portfolio.fleet import add_fleet, place_fleet
 from windgis.study.stages.portfolio.frontiers import add_frontier, add_profit_frontier, add_technology_frontiers
 from windgis.study.stages.portfolio.profiles import add_named_portfolios
-from windgis.study.stages.portfolio.rules import SOLAR, Ground, constraints_of
+from windgis.study.stages.portfolio.rules import Ground, constraints_of
 from windgis.study.stages.portfolio.siting import Siting
 from windgis.study.stages.portfolio.trust import add_bootstrap, add_out_of_sample
 
@@ -66,7 +67,8 @@ def run_portfolio(run: Run) -> None:
 
 def _densities(run: Run) -> dict[str, float]:
     solar = run.study.solar
-    return {"wind": run.study.land.mw_per_km2} | ({t: getattr(solar, t).mw_per_km2 for t in SOLAR} if solar else {})
+    pv, csp = (solar.pv, solar.csp) if solar else (Pv(), Csp())
+    return {"wind": run.study.land.mw_per_km2, "pv": pv.mw_per_km2, "csp": csp.mw_per_km2}
 
 
 def _zone_names(run: Run) -> list[str]:

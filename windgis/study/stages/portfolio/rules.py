@@ -161,6 +161,8 @@ def _zone_groups(limit: Limit, sites: Sites, ground: Ground) -> Iterator[tuple[s
     codes, present = pd.factorize(sites.table["zone"])
     names = list(dict.fromkeys([*map(str, present), *ground.zones]))
     if limit.zone == "*":
+        if (codes < 0).any():
+            warn(f'{(codes < 0).sum():,} site(s) lie in no zone, so the limit for zone = "*" does not hold them back.')
         yield from ((f' in "{name}"', codes == code) for code, name in enumerate(present))
         return
     found = []

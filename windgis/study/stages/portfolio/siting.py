@@ -66,7 +66,8 @@ class Siting:
     def per_step(self) -> str:
         """How often the output is measured, for a sentence."""
         step = duration(self.problem.panel.step)
-        return {"1 d": "from day to day", "1 h": "from hour to hour"}.get(step, f"between steps of {step}")
+        unit = {"1 h": "hour", "1 d": "day", "7 d": "week", "30 d": "month", "31 d": "month"}.get(step)
+        return f"from {unit} to {unit}" if unit else f"between steps of {step}"
 
     @cached_property
     def ramps(self) -> Ramps:

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from windgis.model.arrays import BoolArray, FloatArray
 from windgis.model.charts import Chart, Mark, Plot
 from windgis.model.errors import NotEnoughDataError
+from windgis.model.panel import Panel
 from windgis.model.results import Layer, Table
 from windgis.portfolio.holdout import ALL_YEARS, chosen_frequency, leave_one_year_out, shares_by_year, whole_years
+from windgis.portfolio.observations import Observations
 from windgis.portfolio.problem import Problem
 from windgis.study.stages.finance.values import site_values
 from windgis.study.stages.portfolio.rules import aim_of, constraints_of
@@ -51,10 +54,14 @@ def add_out_of_sample(siting: Siting) -> None:
     _add_yearly_weights(siting, problem)
 
 
-def _appraised_on(siting: Siting, problem: Problem, steps: np.ndarray) -> Problem:
+def mean_over(panel: Panel, steps: BoolArray) -> FloatArray:
+    return Observations(panel).against(steps / steps.sum())
+
+
+def _appraised_on(siting: Siting, problem: Problem, steps: BoolArray) -> Problem:
     """The problem with IRR and NPV from these steps alone, so that the held-out year cannot reach them."""
     finance = siting.run.study.finance
-    cf = problem.levels.against(steps / steps.sum())
+    cf = siting.run.cached(mean_over, problem.panel, steps)
     values, _ = site_values(finance, siting.sites.assign(cf=cf))
     sites = siting.sites.assign(irr=values["irr"], npv_per_mw=values["npv"] / finance.farm_mw)
     problem = problem.varied(constraints=constraints_of(siting.settings, sites, siting.ground))
