@@ -1,7 +1,6 @@
 """`windgis.run`, and the results that it leaves."""
 
 import html
-import io
 import json
 import warnings
 from collections.abc import Iterable, Mapping
@@ -15,6 +14,7 @@ import pandas as pd
 
 from windgis.model.errors import InputError, suggestion
 from windgis.model.notices import WindgisWarning
+from windgis.sources.vectors import plainly_named
 from windgis.study.loading import load_study
 from windgis.study.running import run_study
 
@@ -53,8 +53,8 @@ class StudyResults:
         """A layer of `sites.gpkg`, such as "sites" or "portfolio"."""
         import geopandas
 
-        # GDAL would take a "!" in the path for the start of a name within an archive.
-        return geopandas.read_file(io.BytesIO(self._file("", "sites", ".gpkg").read_bytes()), layer=layer)
+        with plainly_named(self._file("", "sites", ".gpkg")) as path:
+            return geopandas.read_file(path, layer=layer)
 
     def chart(self, name: str) -> Any:
         """`charts/<name>.png`, as an image that a notebook shows."""

@@ -21,7 +21,8 @@ BLOCK_VALUES = 4_000_000
 class Store(Protocol):
     """Values that are too large for memory, or that other machines work on."""
 
-    token: str
+    @property
+    def token(self) -> str: ...
 
     @property
     def shape(self) -> tuple[int, int]: ...
@@ -103,7 +104,9 @@ class Panel:
 
     def columns(self, sites: IntArray) -> FloatArray:
         """The series of these sites, time × site, in memory. Ask for many at once: a call may cost a pass."""
-        return self.values.take(sites, axis=1) if isinstance(self.values, np.ndarray) else self.values.columns(sites)
+        if not isinstance(self.values, np.ndarray):
+            return self.values.columns(sites)
+        return self.values.take(sites, axis=1) if self.values.flags.c_contiguous else self.values[:, sites]
 
     def select(self, sites: IntArray) -> "Panel":
         """A panel of these sites, in memory."""

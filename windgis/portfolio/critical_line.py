@@ -107,7 +107,7 @@ class _Walk:
         self.scale = float((np.einsum("ij,ij->j", factor, factor) + ridge).max()) or 1.0
         self.columns: dict[int, FloatArray] = {}
         self.fetched = np.zeros(len(ridge), dtype=bool)
-        self.x = np.zeros(len(ridge))
+        self.x: FloatArray = np.zeros(len(ridge))
         self.free: list[int] = []
         self.free_columns = np.empty((32, len(ridge)))
         # Of V + scale·11' on the free sites: the same problem, as Σx is fixed, but positive definite.

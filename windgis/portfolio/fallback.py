@@ -24,14 +24,14 @@ def solve_points(covariance: Covariance, problem: Problem) -> tuple[Path, FloatA
     scale = covariance.variance.max() or 1.0
 
     def risk(x: FloatArray) -> float:
-        return covariance.variance_of(x) / 2 + problem.linear @ x
+        return covariance.variance_of(x) / 2 + float(problem.linear @ x)
 
     top, _ = fill_best_first(problem.reward, problem.room, problem.budget)
     points = {0.0: _solve(covariance, problem, 0.0, top, scale), np.inf: top}
     chords = [(0.0, 0.0, np.inf)]
     while chords and len(points) < MOST_POINTS:
         _, low, high = heapq.heappop(chords)
-        gain = problem.reward @ (points[high] - points[low])
+        gain = float(problem.reward @ (points[high] - points[low]))
         if gain <= DUST * np.abs(problem.reward).max():
             if np.isinf(high):  # the same mean as the greedy start, at no more risk
                 del points[high]
@@ -40,7 +40,7 @@ def solve_points(covariance: Covariance, problem: Problem) -> tuple[Path, FloatA
         if not low < slope < high:
             continue
         x = points[slope] = _solve(covariance, problem, slope, points[low] + points[high], scale)
-        gap = risk(points[low]) - risk(x) + slope * problem.reward @ (x - points[low])
+        gap = risk(points[low]) - risk(x) + slope * float(problem.reward @ (x - points[low]))
         if gap > CHORD_TOLERANCE * scale:
             heapq.heappush(chords, (-gap, low, slope))
             heapq.heappush(chords, (-gap, slope, high))

@@ -203,7 +203,8 @@ def trace_frontier(
         covariance.mean, linear + floor_gradient, caps - floors, min(1 - floors.sum(), (caps - floors).sum())
     )
     if problem.budget <= SUM_TOLERANCE:
-        path, factor = Path(sparse.csr_array((1, len(floors))), np.zeros(1), np.zeros(1)), np.zeros((1, 0))
+        path = Path(sparse.csr_array((1, len(floors))), np.zeros(1), np.zeros(1))
+        factor: FloatArray = np.zeros((1, 0))
     else:
         try:
             path, factor = trace_all(covariance, problem)
@@ -213,7 +214,7 @@ def trace_frontier(
                 "quadratic program. Portfolios between those points are feasible but may be slightly off the optimum."
             )
             path, factor = solve_points(covariance, problem)
-    constant += floors @ (floor_gradient + 2 * linear)
+    constant += float(floors @ (floor_gradient + 2 * linear))
     return _frontier_of(path, factor, covariance.ridge, problem, floors, constant)
 
 

@@ -47,7 +47,7 @@ class StepSums:
         speeds = np.arange(kernel.FASTEST * kernel.POINTS_PER_UNIT + 2) / kernel.POINTS_PER_UNIT
         table = np.array([np.interp(speeds, curve.speed, curve.cf) for curve in samples.curves]).ravel()
         curve = np.broadcast_to(samples.curve_of_site, n_sites).astype(np.int64)
-        limits = np.array([curve.speed[[0, -1]] for curve in samples.curves] or [(0, kernel.FASTEST)])
+        limits = np.array([curve.speed[[0, -1]] for curve in samples.curves] or [np.array([0, kernel.FASTEST])])
         kernel.add_to_steps(
             *_pair(samples.values),
             *_pair(samples.other),
@@ -71,8 +71,9 @@ def _single(values: FloatArray | None) -> FloatArray:
     return _UNUSED if values is None else np.ascontiguousarray(values, dtype=np.float32)
 
 
-def _pair(blocks: list[FloatArray]) -> list[FloatArray]:
-    return [*map(_single, blocks), _UNUSED, _UNUSED][:2]
+def _pair(blocks: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    first, second, *_ = *map(_single, blocks), _UNUSED, _UNUSED
+    return first, second
 
 
 def _shear_table(height: float, other_height: float, hub_height: float) -> tuple[FloatArray, float, float]:

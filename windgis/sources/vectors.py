@@ -65,7 +65,7 @@ def read_vector(
     if member.suffix.lower() in _TABLES:
         (frame, geometry, declared), whole = _read_table(member, crs, encoding), True
     else:
-        with _plainly_named(member) as file:
+        with plainly_named(member) as file:
             frame, geometry, declared, whole = _read_file(
                 file, layer, crs, encoding, key, near, attributes or bool(where)
             )
@@ -107,7 +107,7 @@ def _member(path: Path, layer: str | None, key: str | None) -> tuple[Path, str |
 
 
 @contextmanager
-def _plainly_named(path: Path) -> Iterator[Path]:
+def plainly_named(path: Path) -> Iterator[Path]:
     """The file, or a copy of it where pyogrio would take "!" or ";" in its path for the syntax of an address."""
     if not _ADDRESS_SYNTAX.search(str(path)):
         yield path

@@ -58,7 +58,8 @@ class Assembler:
     def means(self, supplies: list[Supply], steps: Steps) -> list[tuple[StepMeans, IntArray]]:
         """For each supply, the step means of its distinct locations, and which of those each location is."""
         sizes = np.array([len(s.source.times) * len(np.unique(s.locations)) for s in supplies])
-        shares, result = sizes / sizes.sum(), []
+        shares = sizes / sizes.sum()
+        result: list[tuple[StepMeans, IntArray]] = []
         for index, (supply, binning) in enumerate(zip(supplies, steps.binnings, strict=True)):
             locations, columns = np.unique(supply.locations, return_inverse=True)
             job = Job(supply.source, supply.plant, locations, binning, supply.key)

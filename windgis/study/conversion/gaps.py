@@ -20,7 +20,8 @@ def fill_gaps(values: FloatArray) -> IntArray:
     if not np.isnan(values.sum(dtype=np.float32)):
         return np.empty((2, 0), dtype=np.int64)
     steps, sites = np.nonzero(np.isnan(values))
-    mean, sigma = np.nanmean(values, axis=0, dtype=np.float64), np.nanstd(values, axis=0, dtype=np.float64)
+    mean: FloatArray = np.nanmean(values, axis=0, dtype=np.float64)
+    sigma = np.asarray(np.nanstd(values, axis=0, dtype=np.float64))
     standard = (values - mean) / np.where(sigma > 0, sigma, np.inf)
     known = np.nan_to_num(standard)
     gappy, position = np.unique(sites, return_inverse=True)
