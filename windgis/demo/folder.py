@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 from rasterio.features import rasterize
+from threadpoolctl import threadpool_limits
 
 from windgis.demo.climate import INPUTS, packaged_grid
 from windgis.demo.netcdf import Variable, write_weather
@@ -38,7 +39,8 @@ def prepare(folder: Path | str) -> Path:
     }
     try:
         (folder / "inputs").mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / "inputs" / ".lock"):
+        # The generator makes thousands of small products, for which waiting on threads costs more than it saves.
+        with FileLock(folder / "inputs" / ".lock"), threadpool_limits(1):
             for name, write in writers.items():
                 _write_if_absent(folder / name, write)
     except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError
