@@ -102,10 +102,12 @@ class HubWind:
 
     def fixed_ratios(self, sites: Sites, hub_heights: Sequence[float]) -> FloatArray | None:
         """Height × site: the speed over that at the first height, if those ratios are the same at all times."""
-        plants = [self.plant(height) for height in hub_heights]
-        if any(plant.other_level or plant.roughness or plant.level != plants[0].level for plant in plants):
-            return None
-        return np.array([plant.scale / plants[0].scale for plant in plants])[:, sites["location"]]
+        level, scales = self.plant(hub_heights[0]).level, []
+        for plant in map(self.plant, hub_heights):
+            if plant.other_level or plant.roughness or plant.level != level:
+                return None
+            scales.append(plant.scale[sites["location"]])
+        return np.array(scales) / scales[0]
 
     def speeds(
         self, sites: Sites, hub_heights: Sequence[float], for_curve: bool = False

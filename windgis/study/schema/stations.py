@@ -1,10 +1,11 @@
 """The [stations] section."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from windgis.study.schema.section import InputPath, Section
+from windgis.study.schema.table import Role
 from windgis.study.schema.turbine import Turbine
 
 
@@ -22,6 +23,12 @@ class Stations(Section):
     """Join this many pixels each way into one cell, whose capacity factor is the mean of theirs."""
     crs: str | None = None
     """The coordinate system of the stations' positions or of the rasters, where the files do not say."""
+    encoding: str | None = None
+    """The code page of a table that is not Unicode, such as `"cp1253"`."""
+    decimal: Literal[".", ","] | None = None
+    """The table's decimal mark, where a number such as 1,234 can be read in two ways."""
+    columns: dict[Role, str] | None = None
+    """The heading of each column that is not recognised, such as `{ lon = "X", name = "Station" }`."""
     turbine: Turbine = "GE130/3200"
     """A library name, `"epc"`, or a power-curve file."""
     height: PositiveFloat | None = None

@@ -26,6 +26,8 @@ class Zones(Features):
     """A CSV or xlsx table with a row per zone, or `"greece-2011"`: the subsidies of Law 3908/2011 by prefecture."""
     join: Annotated[tuple[str, ...] | None, BeforeValidator(as_list), Field(min_length=1, max_length=2)] = None
     """The attribute that identifies a row of `table`, or `[attribute, column]`. Default: the pair that matches best."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of `table`, where a number such as 1,234 can be read in two ways."""
     subsidy: float | str | dict[BusinessSize, float | str] | None = None
     """The share of the investment that is granted, or one per business size: `{ large = "L", small = "S" }`.
     Columns such as `subsidy_medium_pct` are found without it."""

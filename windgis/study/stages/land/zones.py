@@ -73,7 +73,7 @@ def _read(zones: Zones) -> ZoneLayer:
     frame.attrs["file"] = file
     own = list(frame.columns)
     if zones.table:
-        frame, key = joined(frame, read_table(zones.table), zones.join)
+        frame, key = joined(frame, read_table(zones.table, encoding=zones.encoding, decimal=zones.decimal), zones.join)
     values, origins = incentives(zones, frame)
     naming = attribute(frame, zones.name, file, "zones.name") if zones.name else _likeliest_name(frame, own, key)
     stem = zones.layer or zones.source.stem

@@ -100,11 +100,9 @@ def _plan(wind: HubWind, sites: Sites, heights: FloatArray) -> tuple[list[float]
     """
     distinct, which = np.unique(heights, return_inverse=True)
     lowest = float(distinct[0])
-    # Two heights at a time, because each takes an array over the whole source.
-    fixed = (wind.fixed_ratios(sites, [lowest, height]) for height in distinct.tolist())
-    ratios = [pair[1] for pair in fixed if pair is not None]
-    if len(ratios) == len(distinct) and wind.settings.air_density is not True:
-        return [lowest], np.ones((1, len(heights))), np.array(ratios)[which]
+    ratios = wind.fixed_ratios(sites, distinct.tolist())
+    if ratios is not None and wind.settings.air_density is not True:
+        return [lowest], np.ones((1, len(heights))), ratios[which]
     levels = {field.height for field in wind.source.fields if field.quantity in ("u", "speed") and field.height}
     nodes, weights = height_nodes(heights, list(levels))
     return nodes.tolist(), weights, np.ones((len(heights), len(sites)))

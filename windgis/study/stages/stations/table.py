@@ -32,7 +32,7 @@ _ROUNDED_ONE = 1.0101
 def read_stations(settings: Stations) -> tuple[Sites, Weibull, pd.DataFrame]:
     """The stations, their distributions at hub height, and their parameters as read."""
     assert settings.source is not None
-    table = read_site_table(settings.source, crs=settings.crs)
+    table = read_site_table(settings.source, **settings.model_dump(include={"crs", "encoding", "decimal", "columns"}))
     frame, names = table.frame, table.describe().filter(["name"]).to_dict("series")
     sites = Sites.at_points(table.lon, table.lat, **names)
     found = {key: heading for key, (names, *_) in _COLUMNS.items() if (heading := find_column(frame, *names))}
