@@ -7,9 +7,12 @@ import pandas as pd
 import pytest
 import rasterio
 import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.weather.files import assert_same_wind, at, components, opened, read, save, speeds, wind
 from windgis.model.errors import InputError
+from windgis.sources.weather.formats.grib_packing import simple_values
 
 
 def write_grib(path, sample, messages):
@@ -57,6 +60,18 @@ def test_grib_grids_put_values_where_eccodes_does(tmp_path, sample):
     values = speeds(len(lon))
     source, _ = opened(write_grib(tmp_path / "a.grib", sample, [(keys, values)]))
     np.testing.assert_allclose(at(source, lon, lat)[0], values, atol=1e-4)
+
+
+@given(st.sampled_from([8, 12, 16, 24]), st.floats(-1e5, 1e5), st.sampled_from([0, 1e-3, 1, 1e4]), st.integers(0, 1))
+def test_simple_packing_decodes_as_eccodes_does(bits, level, spread, decimals):
+    handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib1")
+    eccodes.codes_set_key_vals(handle, {"decimalScaleFactor": decimals, "bitsPerValue": bits})
+    eccodes.codes_set_values(handle, round(level, 3) + spread * speeds(496).astype(float))
+    message, expected = eccodes.codes_get_message(handle), eccodes.codes_get_values(handle)
+    eccodes.codes_release(handle)
+    values = simple_values(message, np.arange(496))
+    assert values is not None or bits == 12 or decimals
+    assert values is None or np.allclose(values, expected, rtol=1e-12, atol=0)
 
 
 def test_grib_on_pressure_levels_is_refused(tmp_path):
@@ -137,10 +152,12 @@ def test_nrel_divides_by_its_scale_factor(tmp_path):
 
 
 @pytest.mark.parametrize("hub_height", [20, 100, 160])
-def test_one_step_of_wrf_matches_interpolation_column_by_column(data, tmp_path, hub_height):
+def test_wrf_matches_interpolation_column_by_column(data, tmp_path, hub_height):
     with xr.open_dataset(data / "weather/wrfout_mercator_katrina.nc", decode_cf=False) as run:
         step = run.isel(Time=[1]).load()
-    source, _ = opened(save(step, tmp_path / "wrfout_d02"), hub_height=hub_height)
+        held = {name: (run[name].dims, step[name].to_numpy().repeat(4, axis=0)) for name in ("XLAT", "XLONG")}
+        fixed = run[["Times", "U", "V", "PH", "PHB", "U10", "V10", "HGT"]].load().assign(held)  # the nest moves
+    source, _ = opened(save(fixed, tmp_path / "wrfout_d02"), hub_height=hub_height)
     u, v, faces = step.U.to_numpy()[0], step.V.to_numpy()[0], (step.PH + step.PHB).to_numpy()[0] / 9.81
     speed = np.hypot((u[:, :, :-1] + u[:, :, 1:]) / 2, (v[:, :-1] + v[:, 1:]) / 2).reshape(14, -1)
     heights = ((faces[:-1] + faces[1:]) / 2 - step.HGT.to_numpy()).reshape(14, -1)
@@ -150,5 +167,5 @@ def test_one_step_of_wrf_matches_interpolation_column_by_column(data, tmp_path, 
     assert (grid.shape, grid.dx, grid.dy, source.description["crs"][:8]) == ((48, 48), 10_000, 10_000, "Mercator")
     cells = grid.cell_at(step.XLONG.to_numpy().ravel(), step.XLAT.to_numpy().ravel())
     np.testing.assert_allclose(source.sites["lat"][cells], step.XLAT.to_numpy().ravel(), atol=1e-4)
-    np.testing.assert_allclose(read(source, height=hub_height)[0, cells], expected, atol=0.02)
-    assert source.times[0] == pd.Timestamp("2005-08-28 15:00")
+    np.testing.assert_allclose(read(source, height=hub_height)[1, cells], expected, atol=0.02)
+    assert source.times[1] == pd.Timestamp("2005-08-28 15:00")

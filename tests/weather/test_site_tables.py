@@ -37,6 +37,16 @@ def test_output_is_divided_by_each_capacity(tmp_path, sites):
     assert source.sites["capacity_mw"].tolist() == [20, 50] and "Gamma" in messages[-1]
 
 
+@pytest.mark.parametrize(("units", "capacity"), [("1", 1), ("MW", 10)])
+def test_plants_of_another_technology_are_left_out(tmp_path, units, capacity):
+    cf = np.random.default_rng(0).random((48, 3))
+    (tmp_path / "sites.csv").write_text("name,capacity (MW),fuel\nAlpha,10,Hydro\nBeta,10,Wind\nGamma,10,Solar\n")
+    path = save(series("output", cf * capacity, units=units), tmp_path / "a.nc")
+    source, messages = opened(path, "cf", sites=tmp_path / "sites.csv")
+    assert source.sites.technologies == ["wind", "pv"] and "Alpha (hydro)" in messages[0]
+    np.testing.assert_allclose(read(source, "cf"), cf[:, 1:], atol=1e-6)
+
+
 def test_a_grid_is_read_at_the_sites(tmp_path, sites):
     dataset = wind()
     source, messages = opened(save(dataset, tmp_path / "a.nc"), sites=sites)

@@ -71,7 +71,7 @@ def check_step(band: Band, stamps: Stamps, step: pd.Timedelta, request: Request,
             f"{name} holds {'monthly' if monthly else 'daily'} radiation, which does not follow the sun through the "
             "day. Use hourly data."
         )
-    if not monthly and (np.diff(stamps) < step * _UNEVEN).mean() > 0.01:
+    if not monthly and np.sum(np.diff(stamps) < step * _UNEVEN) > len(stamps) / 100:
         warn(f"{name} has uneven time steps. Each value counts the same, so the closely sampled hours weigh more.")
     if band.meaning not in WIND:
         return

@@ -14,7 +14,7 @@ from windgis.model.sites import Sites
 from windgis.model.source import MemorySource, Source
 from windgis.sources.generation import capacity_factors, peak
 from windgis.sources.names import listing
-from windgis.sources.site_table import read_site_table
+from windgis.sources.site_table import read_site_table, supported
 from windgis.sources.tabular.headings import output_unit
 from windgis.sources.tabular.lifetimes import while_running
 from windgis.sources.tabular.merging import Merged
@@ -24,7 +24,7 @@ from windgis.sources.weather.track import Readable
 
 @dataclass(frozen=True, eq=False)
 class _AtCells:
-    """A gridded field at some cells, in any order and perhaps repeated."""
+    """A field at some of its cells or sites, in any order and perhaps repeated."""
 
     field: Readable
     cells: IntArray
@@ -39,7 +39,11 @@ def with_sites(source: WeatherSource, keys: Mapping[str, Any]) -> WeatherSource:
     if source.sites.grid:
         return _at_points(source, keys)
     facts = _joined(source.sites, keys)
-    return replace(source, sites=_sites(facts), description={**source.description, **facts.attrs})
+    source = replace(source, description={**source.description, **facts.attrs})
+    if source.fields[0].quantity != "cf":  # weather drives whatever plant the study asks for
+        return replace(source, sites=_sites(facts.drop(columns="technology", errors="ignore")))
+    kept = np.flatnonzero(supported(facts, keys["sites"].name))
+    return _at_cells(source, kept, _sites(facts.iloc[kept]))
 
 
 def as_capacity_factors(source: WeatherSource, keys: Mapping[str, Any]) -> Source:
@@ -53,11 +57,12 @@ def as_capacity_factors(source: WeatherSource, keys: Mapping[str, Any]) -> Sourc
     output *= factor * (pd.Timedelta(hours=1) / source.step if is_energy else 1)
     facts = _joined(source.sites, keys, peak(output))
     capacity = facts["capacity_mw"].to_numpy(float) if "capacity_mw" in facts else np.full(len(facts), np.nan)
-    sized = capacity > 0
+    kept = supported(facts, keys["sites"].name)
+    sized = kept & (capacity > 0)
     if not sized.any():
         raise InputError(f"{keys['sites'].name} gives no capacities. Add them, or set generation.columns.capacity.")
-    if not sized.all():
-        warn(f"Left out, for lack of a capacity: {listing(facts['name'][~sized], 20)}.")
+    if (unsized := kept & ~sized).any():
+        warn(f"Left out, for lack of a capacity: {listing(facts['name'][unsized], 20)}.")
     remedy = f"{band.path.name} was read in {band.units}. Check units, and capacity_units or columns.capacity."
     found = capacity_factors(output[:, sized], capacity[sized], list(facts["name"][sized]), source.step, remedy)
     sites = _sites(facts[sized].assign(capacity_mw=found.capacity))
@@ -101,10 +106,11 @@ def _at_points(source: WeatherSource, keys: Mapping[str, Any]) -> WeatherSource:
         warn(f"Left out, since they have no position on the weather grid: {listing(labels, 20)}.")
     cells = cells[inside]
     terrain = source.sites.table.iloc[cells].filter(["elevation", "sea"]).reset_index(drop=True)
-    return replace(
-        source,
-        sites=_sites(facts[inside].reset_index(drop=True).combine_first(terrain)),
-        tracks={field: _AtCells(track, cells) for field, track in source.tracks.items()},
-        cells=cells,
-        description={**source.description, "layout": f"a grid, read at the sites of {keys['sites'].name}"},
-    )
+    sites = _sites(facts[inside].reset_index(drop=True).combine_first(terrain))
+    description = {**source.description, "layout": f"a grid, read at the sites of {keys['sites'].name}"}
+    return _at_cells(replace(source, description=description), cells, sites)
+
+
+def _at_cells(source: WeatherSource, cells: IntArray, sites: Sites) -> WeatherSource:
+    tracks = {field: _AtCells(track, cells) for field, track in source.tracks.items()}
+    return replace(source, sites=sites, tracks=tracks, cells=cells)

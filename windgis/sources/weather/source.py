@@ -17,7 +17,7 @@ from windgis.sources.weather.track import Readable, Track
 class WeatherSource:
     """Reads lazily, and holds no open file. `main` is the track whose storage sets the best blocks to read.
 
-    `cells` are the locations of `main` that the sites lie in, where they are points on its grid.
+    `cells` are the locations of `main` that the sites stand for, where a site table has picked some.
     """
 
     times: pd.DatetimeIndex

@@ -16,14 +16,15 @@ from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.errors import InputError
 from windgis.sources import limits
 from windgis.sources.weather.container import Container, Variable, Window, damaged
+from windgis.sources.weather.formats.grib_packing import HAS_GRID, simple_values
 
 # Not every build of ecCodes is safe for threads.
 _LOCK = threading.RLock()
 _MISSING = 1e30
 # Archives pad each message to a multiple of 120 bytes, and tapes to a block.
 _MOST_PADDING = 1024
-# Enough for the product and grid sections of GRIB 1, and the flag in the first that says the second is there.
-_HEAD_BYTES, _HAS_GRID = 512, 0x80
+# Enough for the product and grid sections of GRIB 1.
+_HEAD_BYTES = 512
 # Each cell's position in a message, the coordinates, and attributes for the variables on the grid.
 _Grid = tuple[IntArray, list[Variable], dict[str, str]]
 _IDENTITY = ("paramId", "typeOfLevel", "level", "number", "stepType", "md5GridSection")
@@ -57,12 +58,18 @@ class _Messages:
     def __getitem__(self, window: Window) -> NDArray[Any]:
         points = self.points[window[1:]]
         values = np.empty((window[0].stop - window[0].start, *points.shape), np.float32)
-        with _LOCK, self.path.open("rb") as file:  # handing the lock over at each message would be slower
+        with self.path.open("rb") as file:
             for row, (offset, length) in enumerate(self.places[window[0]].tolist()):
-                with _message(self.path, file, offset, length) as message:
-                    message.eccodes.codes_set_double(message.handle, "missingValue", _MISSING)
-                    values[row] = message.array("values")[points]
+                file.seek(offset)
+                content = file.read(length)
+                simple = simple_values(content, points)
+                values[row] = self._decode(content)[points] if simple is None else simple
         return values
+
+    def _decode(self, content: bytes) -> FloatArray:
+        with _message(self.path, content) as message:
+            message.eccodes.codes_set_double(message.handle, "missingValue", _MISSING)
+            return message.array("values")
 
 
 @dataclass(frozen=True)
@@ -86,10 +93,9 @@ class _Message:
 
 
 @contextmanager
-def _message(path: Path, file: BinaryIO, offset: int, length: int) -> Iterator[_Message]:
-    file.seek(offset)
+def _message(path: Path, content: bytes) -> Iterator[_Message]:
     with _library(path) as eccodes:
-        handle = eccodes.codes_new_from_message(file.read(length))
+        handle = eccodes.codes_new_from_message(content)
         try:
             yield _Message(eccodes, handle)
         finally:
@@ -118,7 +124,7 @@ def _headers(path: Path) -> Iterator[tuple[BinaryIO, int, int, bytes | None, dat
                 date = datetime((product[24] - 1) * 100 + year, month, day, hour, minute)
             except (ValueError, IndexError):
                 date = None
-            plain = date and head[7] == 1 and product[7] & _HAS_GRID and end <= len(product)
+            plain = date and head[7] == 1 and product[7] & HAS_GRID and end <= len(product)
             yield file, offset, length, product[:12] + product[17:24] + product[28:end] if plain else None, date
 
 
@@ -132,7 +138,8 @@ def open_grib(path: Path) -> Container:
             identity, preliminary, lead = known[header]
             valid = date + lead
         else:
-            with _message(path, file, offset, length) as message:
+            file.seek(offset)
+            with _message(path, file.read(length)) as message:
                 identity = tuple(message.text(key) for key in _IDENTITY)
                 if identity not in labels:
                     labels[identity] = _label(message)
