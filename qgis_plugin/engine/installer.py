@@ -109,7 +109,7 @@ def _create_with_uv(python: Interpreter, environment: Path, listener: Listener) 
     listener.progress(0.03, "Downloading Python")
     tools = environment.with_name("uv")
     uv = tools / "bin" / System().program_name("uv")
-    variables = {"UV_PYTHON_INSTALL_DIR": str(environment.with_name("python")), "UV_NATIVE_TLS": "1"}
+    variables = {"UV_PYTHON_INSTALL_DIR": str(environment.with_name("python")), "UV_SYSTEM_CERTS": "1"}
     wanted = f">={min(PYTHONS)},<={max(PYTHONS)}.99"
     return (
         _step([python.path, *_PIP_INSTALL, "--upgrade", "--target", tools, "uv"], listener).code == 0

@@ -76,11 +76,11 @@ class FrontierChart(QWidget):
                 painter.drawEllipse(self.pixel(self._handle), 8.0, 8.0)
             painter.setPen(ink(self.palette()))
             painter.setBrush(ink(self.palette()))
-            for name, point in self._marks.items():
+            for (name, point), drop in zip(self._marks.items(), (10, -8)):  # apart, even if the points are near
                 at = self.pixel(point)
                 painter.drawEllipse(at, 2.5, 2.5)
                 fits = at.x() + 12 + self.fontMetrics().horizontalAdvance(name) < self.width()
-                write(painter, at.x() + (10 if fits else -10), at.y() + 5, name, align=0 if fits else 1)
+                write(painter, at.x() + (10 if fits else -10), at.y() + drop, name, align=0 if fits else 1)
 
     def _draw_axes(self, painter: QPainter, x: Scale, y: Scale) -> None:
         line = self.fontMetrics().height()

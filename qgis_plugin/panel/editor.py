@@ -47,7 +47,7 @@ class Editor(QWidget):
         foot = row(QLabel("Results in"), self.folder, self.run)
         self.setLayout(column(row(self.demo, self.new, self.open, self.save), scrolling(self.form), foot))
         self.form.layout().setContentsMargins(0, 0, 4, 0)
-        self._inspector = Inspector(self.form.data)
+        self._inspector = Inspector(self.form)
         activity.busy_changed.connect(self._set_busy)
         self._start_anew()
 

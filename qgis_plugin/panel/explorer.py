@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QSlider, QWidget
 
 from ..results import preview
 from ..results.folder import Results
-from ..results.frontier import Frontier, Mix
+from ..results.frontier import HELD_SHARE, Frontier, Mix
 from ..results.sites import chosen_mix
 from ..results.wording import TECHNOLOGIES, money, percent, place
 from .chart import STEPS, FrontierChart
@@ -39,6 +39,7 @@ class Explorer(QWidget):
         self.slider.valueChanged.connect(self._move)
         self.chart.dragged.connect(self.slider.setValue)
         self.figures = {name: label(bold=True) for name in ("Mean", "Risk σ", "NPV", "Sites")}
+        self.figures["Sites"].setToolTip(f"Those with more than {percent(HELD_SHARE)} of the capacity")
         self.back = button("Back to the chosen", self._show_chosen)
         self.use = button("Use as the target", self._target)
         self.use.setToolTip("Make this mean capacity factor the study's target, for the next run")

@@ -58,12 +58,14 @@ class Overview(QWidget):
 
     def _list_maps(self, results: Results) -> None:
         self.maps.clear()
-        for chapter in dict.fromkeys(entry["group"] for entry in results.layers):
-            self.maps.addItem(chapter)
-            self.maps.model().item(self.maps.count() - 1).setEnabled(False)
-            for entry in sorted(results.layers, key=lambda entry: not entry["main"]):
-                if entry["group"] == chapter:
-                    self.maps.addItem(f"   {layer_title(entry)}", tree.role(entry))
+        last = None
+        for entry in sorted(results.layers, key=lambda entry: not entry["main"]):  # the many minor maps go last
+            heading = entry["group"] if entry["main"] else f"{entry['group']}: more"
+            if heading != last:
+                self.maps.addItem(heading)
+                self.maps.model().item(self.maps.count() - 1).setEnabled(False)
+                last = heading
+            self.maps.addItem(f"   {layer_title(entry)}", tree.role(entry))
         group = tree.group_of(results, QgsProject.instance())
         self.maps.setCurrentIndex(self.maps.findData(tree.visible_role(group, results) or "") if group else -1)
         self._explain(results)
