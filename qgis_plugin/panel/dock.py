@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
@@ -63,6 +64,7 @@ class Dock(QgsDockWidget):
         self.activity.busy_changed.connect(self._set_busy)
         self.editor.ran.connect(self._add)
         self.overview.opened.connect(lambda folder: self.activity.attempt(lambda: self._add(Results.read(folder))))
+        self.overview.switched.connect(self._switch_to)
         self.explorer.targeted.connect(self._set_target)
         self.tabs.currentChanged.connect(lambda _: self.cell.use_tool(self.cell.isVisibleTo(self.tabs)))
         self.closed.connect(lambda: self.cell.use_tool(False))
@@ -131,7 +133,10 @@ class Dock(QgsDockWidget):
         folders = (tree.folder_of(group) for group in tree.groups(QgsProject.instance()))
         folder = next((folder for folder in folders if (folder / "summary.json").is_file()), None)
         if folder:
-            self.activity.attempt(lambda: self._show_results(Results.read(folder)))
+            self._switch_to(folder)
+
+    def _switch_to(self, folder: Path) -> None:
+        self.activity.attempt(lambda: self._show_results(Results.read(folder)))
 
     def _set_target(self, mean: float) -> None:
         self.editor.form.portfolio[options.OBJECTIVE].write(None)  # the others have frontiers of their own

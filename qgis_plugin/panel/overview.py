@@ -17,14 +17,17 @@ from .widgets import AMBER, BLUE, Notice, boxed, button, column, form, label, na
 
 
 class Overview(QWidget):
-    """Emits `opened` with a folder when the user asks for earlier results."""
+    """Emits a folder: `opened` to add earlier results, `switched` to turn to others that the project holds."""
 
     opened = pyqtSignal(object)
+    switched = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
         self._results: Results | None = None
         self.title, self.decision, self.meaning = label(bold=True), label(), label()
+        self.studies = narrow(QComboBox())
+        self.studies.activated.connect(lambda _: self.switched.emit(Path(self.studies.currentData())))
         self.maps = narrow(QComboBox())
         self.maps.setMaxVisibleItems(30)
         self.maps.activated.connect(self._show_map)
@@ -36,7 +39,7 @@ class Overview(QWidget):
         texts = (self.decision, self.warnings, self.skipped)
         self._body = boxed(column(form(("Show", self.maps)), self.meaning, row(*self.files.values()), *texts))
         self.earlier = button("Open earlier results…", self._browse, "/mActionFileOpen.svg")
-        self.setLayout(column(self.title, self._body))
+        self.setLayout(column(self.studies, self.title, self._body))
         self.layout().addStretch()
         self.layout().addWidget(self.earlier)
         self.show_results(None)
@@ -45,6 +48,7 @@ class Overview(QWidget):
         self._results = results
         self._body.setVisible(results is not None)
         self.title.setText(results.labelled(results.summary["title"]) if results else "No results yet")
+        self._list_studies(results)
         if results is None:
             return
         summary = results.summary
@@ -55,6 +59,14 @@ class Overview(QWidget):
         for name, control in self.files.items():
             control.setEnabled((results.folder / name).exists())
         self._list_maps(results)
+
+    def _list_studies(self, results: Results | None) -> None:
+        self.studies.clear()
+        for group in tree.groups(QgsProject.instance()) if results else []:
+            folder = tree.folder_of(group)
+            self.studies.addItem(f"{folder.name}: {group.name()}", str(folder))
+        self.studies.setCurrentIndex(self.studies.findData(str(results.folder)) if results else -1)
+        self.studies.setVisible(self.studies.count() > 1)
 
     def _list_maps(self, results: Results) -> None:
         self.maps.clear()

@@ -64,6 +64,17 @@ def earlier(reference, out):
 
 
 @pytest.fixture
+def small_demo(inputs, reference, tmp_path):
+    """The demo keeps what its folder holds, so with the tests' study there it takes seconds."""
+    folder = Path(shutil.copytree(reference, tmp_path / "windgis-demo"))
+    shutil.copytree(inputs, folder, dirs_exist_ok=True)
+    (folder / "inputs").mkdir()
+    for name in ("simulated_wind.nc", "simulated_solar.nc"):
+        (folder / "inputs" / name).touch()
+    return folder
+
+
+@pytest.fixture
 def plugin(qgis_iface, qgis_processing, monkeypatch, tmp_path):
     window = qgis_iface.mainWindow()
     monkeypatch.setattr(qgis_iface, "addDockWidget", window.addDockWidget)

@@ -84,6 +84,12 @@ def test_a_study_file_gives_every_declared_output_and_steady_progress(inputs, re
     assert len(tree.groups(QgsProject.instance())) == 1
 
 
+def test_the_demo_takes_settings(small_demo, reference):
+    result = run("demo", SET="finance.price=140", OUTPUT=small_demo)
+    same(result["CF"], reference, "cf")
+    assert np.nanmin(raster(result["NPV"]) - raster(reference / "layers" / "npv.tif")) > 0
+
+
 def test_resource_layers_feed_the_next_step_of_a_model(wind, reference):
     source = QgsProcessingModelChildParameterSource
     model = QgsProcessingModelAlgorithm("model")

@@ -238,6 +238,13 @@ def test_a_removed_layer_is_not_silently_replaced(dock, inputs):
     assert '"first" is no longer in the project' in dock.activity.error.label.text()
 
 
+def test_the_demo_button_shows_its_results_and_its_study(dock, small_demo):
+    click(dock.editor.demo)
+    finish(dock)
+    assert shown_layers()["layers/cf.qml"].source() == str(small_demo / "layers" / "cf.tif")
+    assert dock.editor.form.portfolio[options.CAPACITY].value() == 500
+
+
 @pytest.mark.parametrize("how", ["cancel", "unload"])
 def test_stopping_the_demo_ends_the_engine(plugin, dock, tmp_path, how):
     before = children()
@@ -260,3 +267,15 @@ def test_the_panel_takes_up_an_opened_study_qgz(dock, earlier):
     dock.explorer.slider.setValue(900)
     assert {"layers/npv.qml", "frontier"} <= set(shown_layers()) and "layers/cf.qml" not in shown_layers()
     assert len(QgsProject.instance().mapLayers()) == count + 1
+
+
+def test_the_panel_turns_between_two_results_in_one_project(showing, earlier, tmp_path, answer):
+    answer(shutil.copytree(earlier, tmp_path / "other"))
+    click(showing.overview.earlier)
+    pick(showing.overview.studies, earlier.name)
+    showing.explorer.slider.setValue(900)
+    groups = tree.groups(QgsProject.instance())
+    assert {tree.folder_of(group): "frontier" in tree.layers_in(group) for group in groups} == {
+        earlier: True,
+        tmp_path / "other": False,
+    }
