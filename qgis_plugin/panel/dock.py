@@ -111,8 +111,8 @@ class Dock(QgsDockWidget):
         group = tree.load(results, project)
         role = tree.visible_role(group, results)
         if is_new and role:
-            layer = tree.layers_in(group)[role]
-            QTimer.singleShot(0, lambda: self._zoom_to(layer.id()))  # after QGIS has set an empty project's CRS
+            layer_id = tree.layers_in(group)[role].id()
+            QTimer.singleShot(0, lambda: self._zoom_to(layer_id))  # after QGIS has set an empty project's CRS
         self.tabs.setCurrentIndex(1)
 
     def _zoom_to(self, layer_id: str) -> None:

@@ -17,7 +17,7 @@ STUDY_FILES = "Study files (*.toml)"
 HEADER = "# Written by the windgis plugin for QGIS."
 PATH_KEYS = frozenset(
     {"source", "sites", "region", "exclude", "only_within", "elevation", "connection", "zones"}
-    | {"weibull_a", "weibull_k", "candidates", "reference", "atlas"}
+    | {"weibull_a", "weibull_k", "candidates", "reference", "atlas", "fleet"}
 )
 NAME_OR_PATH_KEYS = frozenset({"turbine", "table", "min_share", "max_share", "max_mw"})
 """These hold a name or a number unless such a file exists."""
