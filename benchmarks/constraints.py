@@ -13,12 +13,12 @@ ZONE_CAP = 0.10
 
 
 def peer_sigma(cf: FloatArray, zone: IntArray) -> float:
-    """In factor form, which is the smaller one with more cells than days."""
-    deviations = (cf - cf.mean(axis=0)) / np.sqrt(len(cf) - 1)
+    """With the dense covariance matrix and Clarabel's supernodal solver; the factor form takes far longer."""
+    covariance = np.cov(cf, rowvar=False)
     shares = cp.Variable(cf.shape[1], nonneg=True)
     rules = [cp.sum(shares) == 1, (zone == np.arange(ZONES)[:, None]) @ shares <= ZONE_CAP]
-    problem = cp.Problem(cp.Minimize(cp.sum_squares(deviations @ shares)), rules)
-    return float(problem.solve(cp.CLARABEL, tol_gap_abs=1e-10) ** 0.5)
+    problem = cp.Problem(cp.Minimize(cp.quad_form(shares, cp.psd_wrap(covariance))), rules)
+    return float(problem.solve(cp.CLARABEL, tol_gap_abs=1e-10, direct_solve_method="faer") ** 0.5)
 
 
 def main() -> None:

@@ -87,7 +87,10 @@ def _what(siting: Siting) -> Iterator[str]:
     elif len(siting.sites.technologies) > 1:
         split = held.groupby("technology")["share"].sum().sort_values(ascending=False)
         mix = ": " + _series([f"{_amount(siting, s)} {_technology(str(t))}" for t, s in split.items()])
-    yield f"For {_aim(siting)}, place {whole} {'on one site' if len(rows) == 1 else f'on {len(rows):,} sites'}{mix}."
+    counted = siting.found["chosen"].sites or len(rows)
+    where = "one site" if counted == 1 else f"{counted:,} sites"
+    where += f" (and traces on {len(rows) - counted:,} more)" if counted < len(rows) else ""
+    yield f"For {_aim(siting)}, place {whole} on {where}{mix}."
     if "name" not in held and "zone" in held and held["zone"].notna().all():
         places = held.groupby("zone")["share"].sum().nlargest(NAMED_PLACES)
     else:
