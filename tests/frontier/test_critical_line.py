@@ -176,13 +176,6 @@ def test_a_trace_that_fails_the_kkt_check_falls_back_to_the_qp(monkeypatch):
     assert frontier.table()["sigma"].to_numpy() == pytest.approx(exact.table()["sigma"], rel=1e-4)
 
 
-def test_a_fixed_series_beside_the_portfolio_matches_the_qp():
-    cf, fleet = windy(150, 20), windy(150, 1, seed=3)[:, 0]
-    linear = (cf - cf.mean(0)).T @ (fleet - fleet.mean()) / 149
-    frontier = trace_frontier(Covariance.of(Panel.of(cf)), 0.01, 0.3, linear, fleet.var(ddof=1))
-    assert frontier.min_variance.sigma == pytest.approx(qp_sigma(cf + fleet[:, None], 0.01, 0.3), rel=1e-7)
-
-
 def test_the_operator_equals_the_matrix():
     cf, vectors = windy(50, 8), np.random.default_rng(0).normal(size=(8, 3))
     panel, steps, ramps = Panel.of(cf), np.array([0, 0, 3, 7, 9, 20, 21]), np.diff(cf, axis=0)

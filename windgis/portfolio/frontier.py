@@ -184,24 +184,12 @@ def _locate(rising: FloatArray, value: float) -> tuple[int, float]:
     return index, float((value - rising[index]) / (rising[index + 1] - rising[index]))
 
 
-def trace_frontier(
-    covariance: Covariance,
-    lower: ArrayLike = 0.0,
-    upper: ArrayLike = 1.0,
-    linear: FloatArray | None = None,
-    constant: float = 0.0,
-) -> Frontier:
-    """The frontier of variance w'Vw + 2·linear'w + constant against the mean, with Σw = 1 and lower ≤ w ≤ upper.
-
-    For output that comes on top of a fixed series, `linear` is each site's covariance with that series and
-    `constant` is its variance.
-    """
+def trace_frontier(covariance: Covariance, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0) -> Frontier:
+    """The frontier of the variance w'Vw against the mean, with Σw = 1 and lower ≤ w ≤ upper."""
     floors, caps = checked_bounds(lower, upper, covariance.n_sites)
-    linear = np.zeros(len(floors)) if linear is None else linear
     floor_gradient = covariance.times(floors) if floors.any() else np.zeros(len(floors))
-    problem = Problem(
-        covariance.mean, linear + floor_gradient, caps - floors, min(1 - floors.sum(), (caps - floors).sum())
-    )
+    room = caps - floors
+    problem = Problem(covariance.mean, floor_gradient, room, min(1 - floors.sum(), room.sum()))
     if problem.budget <= SUM_TOLERANCE:
         path = Path(sparse.csr_array((1, len(floors))), np.zeros(1), np.zeros(1))
         factor: FloatArray = np.zeros((1, 0))
@@ -214,19 +202,16 @@ def trace_frontier(
                 "quadratic program. Portfolios between those points are feasible but may be slightly off the optimum."
             )
             path, factor = solve_points(covariance, problem)
-    constant += float(floors @ (floor_gradient + 2 * linear))
-    return _frontier_of(path, factor, covariance.ridge, problem, floors, constant)
+    return _frontier_of(path, factor, covariance.ridge, problem, floors)
 
 
-def _frontier_of(
-    path: Path, factor: FloatArray, ridge: FloatArray, problem: Problem, floors: FloatArray, constant: float
-) -> Frontier:
+def _frontier_of(path: Path, factor: FloatArray, ridge: FloatArray, problem: Problem, floors: FloatArray) -> Frontier:
     """Reverse the path, merge corners that do not move, and take their moments from the series themselves."""
     x, lambdas = path.x[::-1], path.lambdas[::-1]
     means = np.maximum.accumulate(x @ problem.reward + floors @ problem.reward)
     moved = np.flatnonzero(abs(x[1:] - x[:-1]).sum(axis=1) > 1e-12) + 1
     first, last = np.append(0, moved), np.append(moved - 1, len(means) - 1)
-    x = x[first]
+    x, constant = x[first], floors @ problem.linear
     held = x[:, path.support].toarray()
     rows, ridge, shift = held @ factor.T, ridge[path.support], x @ problem.linear
     variances = np.einsum("ij,ij->i", rows, rows) + held**2 @ ridge + 2 * shift + constant
