@@ -43,7 +43,9 @@ def against_atlite(cutout: Path, hub_height: float, target: float | None) -> Non
     theirs, peer = min(
         (best_of(lambda n=n: with_atlite(cutout, hub_height, n), 2) for n in (100, 744)), key=lambda t: t[0]
     )
-    difference = np.abs(peer.sortby("y", ascending=False).to_numpy().reshape(cf.shape) - cf.to_numpy()).max()
+    difference = np.abs(
+        peer.sortby("y", ascending=False).transpose("time", "y", "x").to_numpy().reshape(cf.shape) - cf.to_numpy()
+    ).max()
     if not difference < 1e-4:
         raise SystemExit(f"Capacity factors differ from atlite's by {difference:.1e}")
     detail = f"({ours:.3f} s against {theirs:.2f} s; within {difference:.0e})"

@@ -1,5 +1,7 @@
 """The `windgis` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
+import os
 import signal
 import sys
 from typing import Annotated
@@ -51,9 +53,15 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console has no σ, and must not crash on it
             stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # see model.threads; a pool that is never used costs time
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The libraries make a million objects that live as long as the process. Combing them again and again for
+    # garbage, and once more on the way out, would take a tenth of a run.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="windgis")
     except WindgisError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 from rasterio.features import rasterize
-from threadpoolctl import threadpool_limits
 
 from windgis.demo.climate import INPUTS, packaged_grid
 from windgis.demo.netcdf import Variable, write_weather
@@ -20,6 +19,7 @@ from windgis.model.arrays import IntArray
 from windgis.model.errors import InputError
 from windgis.model.grid import Grid
 from windgis.model.notices import warn
+from windgis.model.threads import one_blas_thread
 
 FIRST_YEAR, YEARS = 2015, 5
 COPIED = ("regions.geojson", "towns.geojson", "elevation.tif", "CREDITS.md")
@@ -40,7 +40,7 @@ def prepare(folder: Path | str) -> Path:
     try:
         (folder / "inputs").mkdir(parents=True, exist_ok=True)
         # The generator makes thousands of small products, for which waiting on threads costs more than it saves.
-        with FileLock(folder / "inputs" / ".lock"), threadpool_limits(1):
+        with FileLock(folder / "inputs" / ".lock"), one_blas_thread():
             for name, write in writers.items():
                 _write_if_absent(folder / name, write)
     except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError

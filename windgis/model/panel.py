@@ -103,9 +103,14 @@ class Panel:
         )
 
     def columns(self, sites: IntArray) -> FloatArray:
-        """The series of these sites, time × site, in memory. Ask for many at once: a call may cost a pass."""
+        """The series of these sites, time × site, in memory and not to be changed.
+
+        Ask for many at once: a call may cost a pass.
+        """
         if not isinstance(self.values, np.ndarray):
             return self.values.columns(sites)
+        if len(sites) == self.n_sites and (sites == np.arange(len(sites))).all():
+            return self.values
         return self.values.take(sites, axis=1) if self.values.flags.c_contiguous else self.values[:, sites]
 
     def select(self, sites: IntArray) -> "Panel":

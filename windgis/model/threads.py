@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -18,7 +19,18 @@ def usable_cores() -> int:
 
 @cache
 def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (SciPy has a library of its own, which must be loaded to be found)
+
     return ThreadpoolController().select(user_api="blas")
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Keep linear algebra on the calling thread.
+
+    The library's own threads wait for each other by spinning, so one other busy program makes small products many
+    times slower. Blocks of work on ordinary threads use the cores as well, and suffer no such thing.
+    """
+    return _blas().limit(limits=1)
 
 
 def in_threads(function: Callable[[Any], T], items: Sequence[Any], threads: int) -> Iterator[T]:
@@ -29,8 +41,7 @@ def in_threads(function: Callable[[Any], T], items: Sequence[Any], threads: int)
     # Only a few items run ahead, so that finished results do not pile up and an error stops the work soon.
     pending: deque[Future[T]] = deque()
     pool = ThreadPoolExecutor(threads)
-    # Each block has a core, so the linear algebra library's own threads would only get in the way.
-    with _blas().limit(limits=1):
+    with one_blas_thread():
         try:
             for item in items:
                 pending.append(pool.submit(function, item))

@@ -23,12 +23,14 @@ class Rows:
 
     def apply(self, series: FloatArray) -> FloatArray:
         """A·series, as a new float64 array."""
-        rows = np.array(series if self.steps is None else series[self.steps], dtype=np.float64)
-        if self.earlier is not None:
-            rows -= series[self.earlier]
-        if self.centred:
-            rows -= rows.mean(axis=0)
-        rows *= self.scale
+        picked = series if self.steps is None else series[self.steps]
+        rows = np.empty(picked.shape)
+        mean = picked.mean(axis=0, dtype=np.float64) if self.centred else 0.0
+        for chunk in _chunks(len(rows), rows[:1].size):
+            part = rows[chunk]
+            part[...] = picked[chunk]
+            part -= mean if self.earlier is None else series[self.earlier[chunk]]
+            part *= self.scale
         return rows
 
     def adjoint(self, rows: FloatArray, n_steps: int) -> FloatArray:
@@ -121,25 +123,40 @@ class Covariance:
         return float(rows @ rows + self.ridge @ weights**2)
 
 
-# Columns of float64 scratch that stay in the processor's cache while they are used several times.
-_SCRATCH_VALUES = 250_000
+# Values of float64 scratch that stay in the processor's cache while they are used several times.
+_SCRATCH_VALUES = 60_000
 
 
-def _strips(block: FloatArray) -> list[slice]:
-    width = max(64, _SCRATCH_VALUES // len(block))
-    return [slice(start, start + width) for start in range(0, block.shape[1], width)]
+def _chunks(count: int, width: int) -> list[slice]:
+    height = max(16, _SCRATCH_VALUES // max(width, 1))
+    return [slice(start, start + height) for start in range(0, count, height)]
+
+
+def _sums(block: FloatArray, later: IntArray | None, earlier: IntArray | None = None) -> FloatArray:
+    """The mean, the sum of squares about it, and the plain sum of squares, of some rows or of their differences."""
+    count = len(block) if later is None else len(later)
+    # Counting from a value of the series keeps the digits, and makes a constant one come out as exactly zero.
+    origin = block[0 if later is None else later[0]].astype(np.float64) * (earlier is None)
+    total, squares = np.zeros((2, block.shape[1]))
+    for chunk in _chunks(count, block.shape[1]):
+        values = block[chunk if later is None else later[chunk]].astype(np.float64)
+        values -= origin if earlier is None else block[earlier[chunk]]
+        total += values.sum(axis=0)
+        squares += np.einsum("ij,ij->j", values, values)
+    mean, about_mean = origin + total / count, np.maximum(squares - total**2 / count, 0)
+    return np.array([mean, about_mean, about_mean + count * mean**2])
 
 
 def _moments(block: FloatArray, _: slice, rows: Rows, steps: IntArray | None) -> FloatArray:
-    mean, variance, size = moments = np.empty((3, block.shape[1]))
-    for strip in _strips(block):
-        series = block[:, strip]
-        factor = rows.apply(series)
-        mean[strip] = (series if steps is None else series[steps]).mean(axis=0, dtype=np.float64)
-        variance[strip] = np.einsum("ij,ij->j", factor, factor)
-        size[strip] = np.sqrt(np.einsum("ij,ij->j", series, series) / len(series))
-    return moments
+    mean, about_mean, squares = _sums(block, steps)
+    if steps is not None:
+        squares = np.einsum("ij,ij->j", block, block)
+    if not rows.centred:
+        about_mean = _sums(block, rows.steps, rows.earlier)[2]
+    return np.array([mean, about_mean * rows.scale**2, np.sqrt(squares / len(block))])
 
 
 def _products(block: FloatArray, _: slice, series: FloatArray) -> FloatArray:
-    return np.concatenate([(series.T @ block[:, strip].astype(np.float64, copy=False)).T for strip in _strips(block)])
+    width = max(64, 4 * _SCRATCH_VALUES // len(block))
+    strips = (block[:, start : start + width] for start in range(0, block.shape[1], width))
+    return np.concatenate([(series.T @ strip.astype(np.float64, copy=False)).T for strip in strips])

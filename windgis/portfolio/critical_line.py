@@ -6,7 +6,7 @@ Only the covariance columns of sites that hold weight are computed.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +14,7 @@ from scipy.linalg import lapack
 
 from windgis.model.arrays import BoolArray, FloatArray, IntArray
 from windgis.model.errors import WindgisError
+from windgis.model.threads import in_threads
 from windgis.portfolio.bounds import fill_best_first
 
 # A gradient or a weight that is wrong by less than this share of its terms is rounding, not a reason to turn.
@@ -29,6 +30,8 @@ TIED = 1e-13
 KKT_TOLERANCE = 1e-9
 # A matrix product of this many columns costs little more than one column, as both wait for memory.
 FETCH = 16
+# A product over fewer values is done before another thread has started.
+THREAD_VALUES = 1_000_000
 
 
 class TraceError(WindgisError):
@@ -61,9 +64,9 @@ class Path:
         return np.unique(self.x.indices)
 
 
-def trace(factor: FloatArray, ridge: FloatArray, problem: Problem) -> Path:
+def trace(factor: FloatArray, ridge: FloatArray, problem: Problem, threads: int) -> Path:
     """Every corner for V = factor'·factor + diag(ridge), checked against the KKT conditions at all sites."""
-    walk = _Walk(factor, ridge, problem)
+    walk = _Walk(factor, ridge, problem, threads)
     reward, movable = problem.reward.copy(), problem.room > 0
     _, used = fill_best_first(reward, problem.room, problem.budget)
     tied = movable & (np.abs(reward - reward[used[-1]]) <= TIED * np.abs(reward).max())
@@ -102,8 +105,9 @@ class _Walk:
     solution is a difference of huge numbers.
     """
 
-    def __init__(self, factor: FloatArray, ridge: FloatArray, problem: Problem) -> None:
-        self.factor, self.ridge, self.problem = factor, ridge, problem
+    def __init__(self, factor: FloatArray, ridge: FloatArray, problem: Problem, threads: int) -> None:
+        self.parts = np.array_split(factor, min(threads, 1 + factor.size // THREAD_VALUES))
+        self.ridge, self.problem = ridge, problem
         self.scale = float((np.einsum("ij,ij->j", factor, factor) + ridge).max()) or 1.0
         self.columns: dict[int, FloatArray] = {}
         self.fetched = np.zeros(len(ridge), dtype=bool)
@@ -212,7 +216,7 @@ class _Walk:
         return None, before
 
     def _fetch(self, sites: IntArray) -> None:
-        columns = self.factor[:, sites].T @ self.factor
+        columns = reduce(np.add, in_threads(lambda rows: rows[:, sites].T @ rows, self.parts, len(self.parts)))
         columns[np.arange(len(sites)), sites] += self.ridge[sites]
         self.columns.update(zip(sites.tolist(), columns, strict=True))
         self.fetched[sites] = True

@@ -11,6 +11,7 @@ from scipy import sparse
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.errors import InfeasibleError, InputError
 from windgis.model.notices import warn
+from windgis.model.threads import one_blas_thread
 from windgis.portfolio.bounds import SUM_TOLERANCE, checked_bounds
 from windgis.portfolio.covariance import Covariance
 from windgis.portfolio.critical_line import Path, Problem, TraceError
@@ -195,7 +196,8 @@ def trace_frontier(covariance: Covariance, lower: ArrayLike = 0.0, upper: ArrayL
         factor: FloatArray = np.zeros((1, 0))
     else:
         try:
-            path, factor = trace_all(covariance, problem)
+            with one_blas_thread():
+                path, factor = trace_all(covariance, problem)
         except TraceError as error:
             warn(
                 f"The critical line method gave up ({error}), so the frontier was solved point by point as a "

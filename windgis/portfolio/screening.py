@@ -34,7 +34,7 @@ def trace_all(covariance: Covariance, problem: Problem) -> tuple[Path, FloatArra
         working = np.union1d(best, np.random.default_rng(0).choice(candidates, size // 2, replace=False))
     for attempt in range(MOST_ROUNDS):
         factor, ridge = covariance.factor(working)
-        path = trace(factor, ridge, problem.subset(working))
+        path = trace(factor, ridge, problem.subset(working), covariance.panel.threads)
         held = path.support
         x = sparse.csr_array((path.x.data, working[path.x.indices], path.x.indptr), (len(path.lambdas), n_sites))
         whole, factor = Path(x, path.lambdas, path.level), factor[:, held]

@@ -142,7 +142,8 @@ def output_folder(path: Path) -> Iterator[OutputFolder]:
 
 
 def _listing(folder: Path) -> set[str]:
-    return {Path(root, name).relative_to(folder).as_posix() for root, _, names in os.walk(folder) for name in names}
+    places = ((Path(root).relative_to(folder).as_posix(), names) for root, _, names in os.walk(folder))
+    return {f"{place}/{name}".removeprefix("./") for place, names in places for name in names}
 
 
 def _read_json(path: Path) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from windgis.model.errors import InputError, WindgisError
 from windgis.model.results import Results
 from windgis.model.source import Source
+from windgis.model.threads import one_blas_thread
 from windgis.publish.jobs import Options, jobs
 from windgis.study.budget import Budget
 from windgis.study.cache import Cache
@@ -38,7 +39,7 @@ def run_study(
     stages, n_runs = select_stages(only), 1 + len(file.scenarios)
     parts = [Progress(listener).part(index / n_runs, (index + 1) / n_runs) for index in range(n_runs)]
     try:
-        with output_folder(out) as folder:
+        with output_folder(out) as folder, one_blas_thread():
             cache = Cache(folder.private / "cache")
             shared = [cache.folder, *(path for key, path in input_files(file.study) if key in _READ_BY_WORKERS)]
             try:
