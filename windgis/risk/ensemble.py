@@ -5,7 +5,6 @@ Zisos and Efstratiadis (2025), §3.2. doi:10.3390/en18174717
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 import pandas as pd
 
@@ -38,8 +37,16 @@ class Histograms:
 
     def add(self, speed: FloatArray, rows: IntArray, shifts: IntArray | None = None) -> None:
         """Count `speed[t, i]` [m/s] in row `rows[i] + shifts[t]`. NaN is left out."""
+        from windgis.risk.counting import count_speeds  # a cached run need not load numba
+
         shifts = np.zeros(len(speed), dtype=np.int64) if shifts is None else shifts
-        _count(np.ascontiguousarray(speed, np.float32), rows.astype(np.int64), shifts.astype(np.int64), self.counts)
+        count_speeds(
+            np.ascontiguousarray(speed, np.float32),
+            NODES_PER_MS,
+            rows.astype(np.int64),
+            shifts.astype(np.int64),
+            self.counts,
+        )
 
     def means(self, table: FloatArray, rows: IntArray) -> FloatArray:
         """Row × column: the mean of each column of `table`, which holds values at `SPEEDS`. NaN for an empty row."""
@@ -76,21 +83,3 @@ def height_nodes(heights: FloatArray, levels: Sequence[float]) -> tuple[FloatArr
             nodes.append(node)
             weights.append((spans == span) * np.prod(np.log(heights / others) / np.log(node / others), axis=0))
     return np.array(nodes), np.array(weights)
-
-
-@numba.njit(cache=True, nogil=True)
-def _count(speed: FloatArray, rows: IntArray, shifts: IntArray, counts: FloatArray) -> None:
-    top, one = np.float32(counts.shape[1] - 1.001), np.uint64(1)  # unsigned indices spare the check for negative ones
-    # Sixteen sites at a time: their rows of counts then stay in the processor's cache.
-    for first in range(0, speed.shape[1], 16):
-        strip = rows[first : first + 16]
-        for step in range(speed.shape[0]):
-            speeds = speed[step, first : first + 16]
-            for site in range(len(strip)):
-                position = speeds[site] * np.float32(NODES_PER_MS)
-                if position >= 0:
-                    position = min(position, top)
-                    node, row = np.int32(position), np.uint64(strip[site] + shifts[step])
-                    above = position - np.float32(node)
-                    counts[row, np.uint64(node)] += 1 - above
-                    counts[row, np.uint64(node) + one] += above

@@ -1,5 +1,9 @@
 """The [solar] section as feeds: which radiation each place gets, and the plants that convert it."""
 
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
@@ -28,8 +32,20 @@ REMEDY = (
 )
 
 
-def solar_feeds(settings: Solar, places: Sites) -> list[Feed]:
-    """One feed per technology."""
+@dataclass(frozen=True)
+class _Radiation:
+    """An opened source, which the cache knows by its settings."""
+
+    settings: Solar
+    source: Source = field(compare=False)
+
+
+def _check(radiation: _Radiation, locations: IntArray) -> None:
+    check_radiation(radiation.source, locations, radiation.settings.stamps, REMEDY)
+
+
+def solar_feeds(settings: Solar, places: Sites, cached: Callable[..., None] = operator.call) -> list[Feed]:
+    """One feed per technology. `cached` spares a rerun the check against the sun, which has to load pvlib."""
     source = open_section(settings.model_copy(update={"stamps": None}), "solar")  # stamps are applied here
     locations = covering_locations(source.sites, places)
     covered = locations[locations >= 0]
@@ -42,7 +58,7 @@ def solar_feeds(settings: Solar, places: Sites) -> list[Feed]:
         warn(
             f"The radiation does not cover {len(places) - len(covered):,} of {len(places):,} sites: they get no solar."
         )
-    check_radiation(source, covered, settings.stamps, REMEDY)
+    cached(_check, _Radiation(settings, source), covered)
     return [
         Feed(technology, source, locations, solar_converter(getattr(settings, technology), source, settings.stamps))
         for technology in settings.technologies
@@ -55,7 +71,7 @@ def solar_converter(plant: Pv | Csp, source: Source, stamps: str | None = None) 
     if parts <= {"dhi"} or (isinstance(plant, Pv) and parts in ({"dni"}, {"bhi"})):
         raise InputError(f"The radiation is {''.join(parts) or 'missing'} alone. Add the global radiation (ghi).")
     if isinstance(plant, Pv):
-        if not any(field.quantity == "temperature" for field in source.fields):
+        if not any(each.quantity == "temperature" for each in source.fields):
             warn(f"The radiation comes with no air temperature, so PV is worked out at {MILD_AIR - 273.15:g} °C.")
         return PvConverter(PvPlant(**keys), radiation_offset(source, stamps))
     from windgis.power.csp import CspPlant  # numba is slow to import

@@ -123,7 +123,7 @@ def _solar(run: Run) -> dict[str, tuple[Sites, Supply]]:
     from windgis.study.solar import solar_feeds
 
     parts = {}
-    for feed in solar_feeds(run.study.solar, run.sites):
+    for feed in solar_feeds(run.study.solar, run.sites, run.cached):
         covered = feed.locations >= 0
         sites = run.sites.take(covered).assign(technology=feed.technology, losses_included=False)
         key = digest(reading_keys(run.study.solar), feed.technology, feed.converter)
