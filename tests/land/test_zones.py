@@ -6,7 +6,8 @@ from tests.land.studies import KILOMETRES, box_km, image, landed, output, vector
 from windgis.model.errors import InputError
 from windgis.model.sites import Sites
 from windgis.study.cache import Cache
-from windgis.study.schema.zones import PACKAGED_TABLES
+from windgis.study.schema.zones import PACKAGED_TABLES, Zones
+from windgis.study.stages.land.zones import read_zones
 
 HALVES = [box_km(0, 0, 5, 10), box_km(5, 0, 10, 10)]
 
@@ -164,3 +165,19 @@ def test_a_changed_price_redoes_no_geometry(tmp_path, monkeypatch):
     monkeypatch.setattr("windgis.study.stages.land.usable.survey", None)
     run = landed(KILOMETRES, cache, zones={"source": halves(tmp_path, price=[85, 90])}, land={"mw_per_km2": 3})
     assert ends(run, "price") == [85, 90]
+
+
+def test_the_packaged_table_joins_to_greek_names_and_to_no_other_place(tmp_path):
+    def subsidies(*names):
+        return ends(
+            landed(KILOMETRES, zones={"source": halves(tmp_path, name=names), "table": "greece-2011"}), "subsidy"
+        )
+
+    assert subsidies("Νομός Λαρίσης", "Κυκλάδες") == pytest.approx([0.35, 0.25])
+    assert subsidies("ΑΡΤΑ", "Αρτάκη") == pytest.approx([0.45, np.nan], nan_ok=True)
+
+
+def test_the_packaged_table_joins_to_the_real_prefectures(data):
+    (layer,) = read_zones((Zones(source=data / "greece/nomoi_okxe/nomoi_okxe.shp", table="greece-2011"),))
+    theirs = pd.read_csv(data / "greece/subsidy_by_prefecture.csv").set_index("NAME_GR")["subsidy_medium_pct"] / 100
+    assert layer.values.set_index("name")["subsidy"].dropna().to_dict() == pytest.approx(theirs.to_dict())

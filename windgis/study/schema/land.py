@@ -100,9 +100,17 @@ class Land(Section):
     elevation: InputPath | None = None
     """An elevation raster [m]. It picks the lowland, upland or offshore equivalent power curve."""
     offshore: bool | None = None
-    """Whether the sites are at sea. Default: those where `elevation` is not above 0 or has no value."""
+    """Whether the sites are at sea. Default: as the weather's land mask says, else those where `elevation` is not
+    above 0 or has no value; but no cell of a `region` that is over 90% land."""
     connection: Features | None = None
     """Power lines or substations. The distance to the nearest gives each site's connection cost."""
+
+    @field_validator("bounds", mode="before")
+    @classmethod
+    def _four_numbers(cls, bounds: Any) -> Any:
+        if isinstance(bounds, list | tuple) and len(bounds) != 4:
+            raise ValueError(f"needs four numbers, [west, south, east, north] in degrees, and has {len(bounds)}")
+        return bounds
 
     @field_validator("bounds")
     @classmethod

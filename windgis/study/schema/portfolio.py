@@ -171,7 +171,7 @@ class Portfolio(Section):
     """Test the objective on each year in turn, chosen without that year. Default: yes, where that is quick."""
     bootstrap: NonNegativeInt = 0
     """The number of resampled records from which to map how often each site is chosen."""
-    bootstrap_block_days: PositiveFloat = 30.0
+    bootstrap_block_days: float = Field(default=30.0, gt=0, le=36_525)
     """The length of the stretches that the bootstrap draws [days]."""
 
     @field_validator("compare", mode="before")

@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from windgis.study.schema.section import InputPath, Section
 from windgis.study.schema.table import Role
@@ -31,11 +31,11 @@ class Stations(Section):
     """The heading of each column that is not recognised, such as `{ lon = "X", name = "Station" }`."""
     turbine: Turbine = "GE130/3200"
     """A library name, `"epc"`, or a power-curve file."""
-    height: PositiveFloat | None = None
+    height: float | None = Field(None, ge=1, le=500)
     """The height at which the parameters hold [m]. Default: the table's `height` column, else hub height."""
-    hub_height: PositiveFloat | None = None
+    hub_height: float | None = Field(None, ge=1, le=500)
     """Scale the speeds from `height` to this height [m]. Default: they are at hub height already."""
-    exponent: NonNegativeFloat = 0.20
+    exponent: float = Field(0.20, ge=0, le=1)
     """The power law's exponent for that scaling."""
     cut_in: NonNegativeFloat = 3.0
     """The speed at which a four-parameter distribution starts [m/s]: that of its fit, whatever the turbine.

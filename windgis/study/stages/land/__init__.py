@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from windgis.land.distances import nearest
 from windgis.model.arrays import FloatArray
 from windgis.model.errors import InputError
@@ -14,6 +12,7 @@ from windgis.study.inputs import plain_settings
 from windgis.study.schema.land import Features, Land
 from windgis.study.stages.land.areas import read_features, shapes_of
 from windgis.study.stages.land.chapter import add_outlines, describe_cells, describe_points
+from windgis.study.stages.land.terrain import with_coast, with_elevation
 from windgis.study.stages.land.usable import geometry_only, positions_only, region_bounds, usable_land
 from windgis.study.stages.land.zones import read_zones, zone_columns
 
@@ -60,7 +59,7 @@ def apply_land(run: Run, sites: Sites) -> Sites:
     found = run.cached(usable_land, positions_only(sites), geometry_only(land), wkb)
     sites = sites.assign(available=found.survey.available, **zone_columns(layers, found, sites))
     if land.elevation:
-        sites = _with_elevation(sites, found.survey.elevation, land.elevation.name)
+        sites = with_elevation(sites, found.survey.elevation, land.elevation.name)
     chapter = run.results.chapter("land", "Land", plain_settings(land))
     if sites.grid is not None:
         sites = describe_cells(run, chapter, sites, found, layers)
@@ -73,7 +72,7 @@ def apply_land(run: Run, sites: Sites) -> Sites:
     add_outlines(run, chapter, found, layers)
     if land.connection:
         sites = sites.assign(connection_km=run.cached(_connection_km, land.connection, sites["lon"], sites["lat"]))
-    return sites
+    return with_coast(sites, study)
 
 
 def _check_positions(sites: Sites) -> None:
@@ -85,21 +84,6 @@ def _check_positions(sites: Sites) -> None:
         )
     if unknown:
         warn(f"{unknown} of {len(sites)} sites have no position. They are kept, with no land rule and in no zone.")
-
-
-def _with_elevation(sites: Sites, elevation: FloatArray, name: str) -> Sites:
-    if "elevation" in sites:  # a site's own surveyed height is better than a pixel's
-        elevation = np.where(np.isnan(sites["elevation"]), elevation, sites["elevation"])
-    usable = sites["available"] > 0
-    blank = int((np.isnan(elevation) & usable).sum())
-    if blank and blank == usable.sum() and "sea" not in sites:
-        raise InputError(
-            f"land.elevation: {name} has no value at any site. If they are at sea, set land.offshore = true."
-        )
-    if blank:
-        taken = "" if "sea" in sites else " They count as being at sea, unless land.offshore = false."
-        warn(f"land.elevation: {name} has no value at {blank:,} of {usable.sum():,} sites.{taken}")
-    return sites.assign(elevation=elevation, sea=sites["sea"] if "sea" in sites else ~(elevation > 0) & sites.located)
 
 
 def _connection_km(connection: Features, lon: FloatArray, lat: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """Joining a table to polygons, by names as people write them."""
 
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
@@ -13,14 +14,19 @@ from windgis.sources.names import fold, listing
 from windgis.sources.tables import require_column, table_name
 
 
-def joined(polygons: pd.DataFrame, table: pd.DataFrame, join: tuple[str, ...] | None) -> tuple[pd.DataFrame, str]:
-    """The polygons' attributes with their row of `table` (blank if they have none), and the attribute joined on."""
+def joined(
+    polygons: pd.DataFrame, table: pd.DataFrame, join: tuple[str, ...] | None, spellings: Mapping[str, str]
+) -> tuple[pd.DataFrame, str]:
+    """The polygons' attributes with their row of `table` (blank if they have none), and the attribute joined on.
+
+    `spellings` leads from other folded names to the table's own.
+    """
     if join is None:
-        left, right = _best_pair(polygons, table)
+        left, right = _best_pair(polygons, table, spellings)
     else:
         left = attribute(polygons, join[0], table_name(polygons), "zones.join")
         right = require_column(table, join[-1], "zones.join")
-    keys, row_keys = _keys(polygons[left]), _keys(table[right])
+    keys, row_keys = _keys(polygons[left], spellings), _keys(table[right], spellings)
     rows = _rows(keys, row_keys)
     if (rows < 0).all():
         raise InputError(
@@ -43,11 +49,12 @@ def joined(polygons: pd.DataFrame, table: pd.DataFrame, join: tuple[str, ...] | 
     return merged, left
 
 
-def _keys(column: pd.Series) -> pd.Series:
+def _keys(column: pd.Series, spellings: Mapping[str, str]) -> pd.Series:
     """Folded names. A spreadsheet drops the zeros before a code, and a GIS may add ".0" after it."""
     text = column.astype("string").str.strip().str.replace(r"^0*(\d+?)(\.0+)?$", r"\1", regex=True)
     coded = text.str.fullmatch(r"[\d.\-/]+").fillna(False)  # "1.11" and "11.1" are different codes
-    return text.where(coded, text.map(fold, na_action="ignore")).replace("", None).astype(object)
+    folded = text.map(lambda name: spellings.get(fold(name), fold(name)), na_action="ignore")
+    return text.where(coded, folded).replace("", None).astype(object)
 
 
 def _rows(keys: pd.Series, row_keys: pd.Series) -> IntArray:
@@ -55,9 +62,9 @@ def _rows(keys: pd.Series, row_keys: pd.Series) -> IntArray:
     return np.array([first.get(key, -1) if isinstance(key, str) else -1 for key in keys])
 
 
-def _best_pair(polygons: pd.DataFrame, table: pd.DataFrame) -> tuple[str, str]:
+def _best_pair(polygons: pd.DataFrame, table: pd.DataFrame, spellings: Mapping[str, str]) -> tuple[str, str]:
     """The attribute and the column that match the most rows. Numbers match by chance, so they need one heading."""
-    lefts, rights = ({name: _keys(frame[name]) for name in frame} for frame in (polygons, table))
+    lefts, rights = ({name: _keys(frame[name], spellings) for name in frame} for frame in (polygons, table))
     matches = {}
     for left, right in product(lefts, rights):
         if fold(left) == fold(right) or _worded(rights[right]):

@@ -17,10 +17,11 @@ from windgis.model.sites import Sites
 from windgis.sources.attributes import attribute
 from windgis.sources.names import listing, words
 from windgis.sources.tables import read_table
-from windgis.study.schema.zones import Zones
+from windgis.study.schema.zones import PACKAGED_TABLES, Zones
 from windgis.study.stages.land.areas import lon_lat_bounds, read_polygons, shapes_of
 from windgis.study.stages.land.incentives import incentives
 from windgis.study.stages.land.joins import joined
+from windgis.study.stages.land.prefectures import greek_spellings
 from windgis.study.stages.land.usable import Packed, UsableLand, extent
 
 _NAME_WORDS = ("name", "zone", "region", "label")
@@ -73,7 +74,9 @@ def _read(zones: Zones) -> ZoneLayer:
     frame.attrs["file"] = file
     own = list(frame.columns)
     if zones.table:
-        frame, key = joined(frame, read_table(zones.table, encoding=zones.encoding, decimal=zones.decimal), zones.join)
+        rows = read_table(zones.table, encoding=zones.encoding, decimal=zones.decimal)
+        spellings = greek_spellings() if zones.table == PACKAGED_TABLES["greece-2011"] else {}
+        frame, key = joined(frame, rows, zones.join, spellings)
     values, origins = incentives(zones, frame)
     naming = attribute(frame, zones.name, file, "zones.name") if zones.name else _likeliest_name(frame, own, key)
     stem = zones.layer or zones.source.stem
