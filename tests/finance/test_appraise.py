@@ -101,3 +101,8 @@ def test_series_are_averaged_and_maps_stay_maps():
 def test_one_site_under_several_prices():
     npv = windgis.appraise(energy_mwh=66_558.2, price=[50, 99.45], subsidy=0.4).npv
     assert npv[0] < npv[1] == pytest.approx(38_409_989, rel=1e-6)
+
+
+def test_a_table_with_text_is_refused():
+    with pytest.raises(InputError, match="numbers only"):
+        windgis.appraise(pd.DataFrame({"time": ["2020-01-01"], "a": [0.3]}))

@@ -9,6 +9,7 @@ from windgis.model.notices import collect_warnings
 from windgis.model.panel import Panel
 from windgis.model.results import Results
 from windgis.model.sites import Sites
+from windgis.study.appraisal.wording import money
 from windgis.study.context import Run
 from windgis.study.schema import Study
 from windgis.study.schema.finance import Finance
@@ -159,3 +160,15 @@ def test_the_function_gives_what_the_stage_gives():
     function = windgis.appraise(np.array([0.2, 0.4]), price=[80, np.nan], view="equity")
     for name in ("npv", "irr", "lcoe", "payback", "break_even_price"):
         np.testing.assert_allclose(getattr(function, name), stage[name])
+
+
+def test_large_sums_are_told_in_three_figures():
+    sums = [1_742_100_000, 999_600_000, -308_765_625, 9_996_000, 1_063_937, 932_031.25, -0.2]
+    told = ["1.74 billion", "1.00 billion", "-309 million", "10.0 million", "1.06 million", "932,031", "0"]
+    assert [money(amount, "EUR") for amount in sums] == [f"{text} EUR" for text in told]
+
+
+def test_sites_at_sea_are_not_given_onshore_costs_in_silence():
+    sites = {"cf": [0.4, 0.3], "sea": [True, False]}
+    assert "1 wind site(s) count as being at sea" in Appraised(**sites).warnings[0]
+    assert not Appraised({"investment_per_mw": 3e6, "operation_per_mw": 8e4}, **sites).warnings

@@ -68,6 +68,8 @@ def test_contours_lie_where_the_raster_has_their_level():
 
 def test_energy_is_interpolated_and_zone_borders_stay_sharp(tmp_path):
     run = computed(with_land(tmp_path, study(tmp_path)))
+    npv = output(run, "layers", "npv", "interpolation")
+    assert f"pays on {npv.sites['available_km2'][npv.values > 0].sum():,.0f} of" in run.results.decision[1]
     assert run.sites.labels() == list("ABCDE")
     assert run.sites["available"] == pytest.approx([1, 0, 0, 1, np.nan], nan_ok=True)
     cf = picture(run, "cf")

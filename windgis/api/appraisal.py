@@ -96,7 +96,10 @@ def appraise(
 def _time_mean(cf: Any) -> Any:
     """A DataFrame is time × site; a Series or a DataArray has a time axis if it says so."""
     if isinstance(cf, pd.DataFrame) or (isinstance(cf, pd.Series) and isinstance(cf.index, pd.DatetimeIndex)):
-        return cf.mean()
+        try:
+            return cf.astype(float).mean()
+        except (TypeError, ValueError):
+            raise InputError("cf must hold numbers only, time × site. Put the times in the index.") from None
     if hasattr(cf, "dims"):
         return cf.mean([dim for dim in cf.dims if cf[dim].dtype.kind == "M" or "time" in str(dim).lower()])
     return cf

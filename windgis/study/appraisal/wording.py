@@ -22,8 +22,12 @@ VIEWS = {
 
 
 def money(amount: float, currency: str) -> str:
-    """A sum as people say it: "38.4 million EUR", "932,031 EUR"."""
-    return f"{amount / 1e6:,.1f} million {currency}" if abs(amount) >= 2e6 else f"{amount:,.0f} {currency}"
+    """A sum as people say it: "1.74 billion EUR", "38.4 million EUR", "932,031 EUR"."""
+    if abs(amount) < 1e6:
+        return f"{round(amount, 0) + 0.0:,.0f} {currency}"
+    rounded = float(f"{amount:.3g}")
+    size, word = (rounded / 1e9, "billion") if abs(rounded) >= 1e9 else (rounded / 1e6, "million")
+    return f"{size:,.{(abs(size) < 10) + (abs(size) < 100)}f} {word} {currency}"
 
 
 def percent(fraction: float) -> str:
@@ -113,6 +117,15 @@ def warn_outside_greece(case: Case, farms: Farms) -> None:
         warn(
             f"The sites lie outside Greece, but NPV and IRR rest on the Greek figures of the preset "
             f"{case.settings.preset}. Set {_keys(case, left)}, and check the tax and the financing."
+        )
+
+
+def warn_at_sea(case: Case, count: int) -> None:
+    left = [key for key in ("investment_per_mw", "operation_per_mw") if key not in case.plant.model_fields_set]
+    if count and left:
+        warn(
+            f"{count:,} {NAMES[case.technology]} site(s) count as being at sea, but are appraised at the costs of a "
+            f"farm on land. Set {_keys(case, left)}, or leave the sea out with land.region."
         )
 
 

@@ -29,9 +29,8 @@ def run_finance(run: Run) -> None:
     chapter = run.results.chapter("finance", "Investment", settings.model_dump(mode="json"))
     run.sites = appraise_sites(run, run.sites, chapter)
     add_findings(run, chapter)
-    if run.panel is None:  # there will be no portfolio, so this is the study's answer
-        run.results.decision += chapter.findings
-    else:
+    run.results.decision = list(chapter.findings)  # the study's answer, unless a portfolio follows
+    if run.panel is not None:
         _warn_of_part_years(run.panel)
     with run.optional("p50_p90"):
         _add_exceedance(run, chapter)

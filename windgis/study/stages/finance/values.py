@@ -25,7 +25,7 @@ def technology_of(sites: Sites) -> np.ndarray:
 def case_and_farms(settings: Finance, sites: Sites, beside_wind: bool) -> tuple[Case, Farms]:
     """The case and the farms of sites of one technology."""
     case = case_of(settings, str(technology_of(sites)[0]), beside_wind)
-    energy = case.terms.net_energy(sites["cf"], _losses_included(sites))
+    energy = case.terms.net_energy(sites["cf"], losses_included(sites))
     names = OWN_FIGURES if case.zoned else ("cost_factor", "connection_km")
     return case, case.farms(energy, {name: sites[name] for name in names if name in sites})
 
@@ -47,6 +47,7 @@ def site_values(settings: Finance, sites: Sites) -> tuple[dict[str, FloatArray],
         incentives, costs = wording.plant_assumptions(case, farms)
         assumptions += [incentives + _zones(case, these), costs + _losses(case, these)]
         wording.warn_of_defaults(case, farms)
+        wording.warn_at_sea(case, int(these["sea"].sum()) if "sea" in these else 0)
         if name == "wind" and _outside_greece(these):
             wording.warn_outside_greece(case, farms)
     return values, assumptions
@@ -61,7 +62,7 @@ def _figures(terms: Terms, farms: Farms) -> dict[str, FloatArray]:
     return figures | {"investment": funding(terms, farms).investment}
 
 
-def _losses_included(sites: Sites) -> BoolArray:
+def losses_included(sites: Sites) -> BoolArray:
     if "losses_included" not in sites:
         return np.zeros(len(sites), dtype=bool)
     return sites.table["losses_included"].eq(True).to_numpy(dtype=bool)
@@ -70,7 +71,7 @@ def _losses_included(sites: Sites) -> BoolArray:
 def _losses(case: Case, sites: Sites) -> str:
     if case.terms.delivered == 1:
         return ""
-    if _losses_included(sites).all():
+    if losses_included(sites).all():
         return " The capacity factors already include farm losses, so none are taken off."
     return f" Outages and farm losses take {wording.percent(1 - case.terms.delivered)} of the energy."
 

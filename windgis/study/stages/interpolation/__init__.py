@@ -9,6 +9,7 @@ from windgis.land.contours import contours
 from windgis.model.errors import NotEnoughDataError
 from windgis.model.results import Chapter, Layer, Vector
 from windgis.model.sites import Sites
+from windgis.study.appraisal.wording import NAMES
 from windgis.study.context import Run
 from windgis.study.inputs import plain_settings
 from windgis.study.schema.interpolation import Interpolation
@@ -40,7 +41,9 @@ def run_interpolation(run: Run) -> None:
         chapter.assumptions.append("Energy is interpolated, and each cell is then appraised in its own zone.")
     else:
         _add_results(run, settings, cells, chapter)
+    _add_paying_land(run, chapter)
     add_accuracy(run, settings, chapter, points, cells, cf)
+    run.results.decision += chapter.findings
     _add_contours(chapter, cells)
 
 
@@ -74,6 +77,17 @@ def _add_results(run: Run, settings: Interpolation, cells: Sites, chapter: Chapt
         "The sites' own NPV and IRR are interpolated, so the borders of zones are blurred. A site with no IRR counts "
         "as having the lowest of the others."
     )
+
+
+def _add_paying_land(run: Run, chapter: Chapter) -> None:
+    sea = "" if run.study.land.region else ", which include any sea"
+    for layer in (layer for layer in chapter.layers if layer.name == "npv"):
+        for technology in layer.sites.technologies:
+            area = layer.sites["available_km2"] * (layer.sites["technology"] == technology)
+            chapter.findings.append(
+                f"On the interpolated map, a {run.study.finance.farm_mw:g} MW {NAMES[technology]} farm pays on "
+                f"{area[layer.values > 0].sum():,.0f} of {area.sum():,.0f} usable km²{sea}."
+            )
 
 
 def _add_contours(chapter: Chapter, cells: Sites) -> None:
