@@ -13,10 +13,12 @@ from windgis.model.errors import InputError
 from windgis.portfolio.objectives import Optimiser, objective_value
 from windgis.portfolio.observations import find_ramps
 from windgis.portfolio.problem import Problem
+from windgis.study.appraisal.wording import money
 from windgis.study.cache import Cache
 from windgis.study.loading import load_study
 from windgis.study.running import run_study
 from windgis.study.stages.portfolio.rules import Ground, constraints_of
+from windgis.study.stages.portfolio.siting import counted
 from windgis.study.weather import native_panel
 
 CF = weather(730, len(LAT) * len(LON)).astype(np.float32)
@@ -253,3 +255,31 @@ def test_on_real_plants_no_objective_has_fewer_large_ramps(data, tmp_path, sourc
     assert ramps.lag == pd.Timedelta(step)
     assert [problem.measure(shares).mean for shares in found] == pytest.approx([mean] * 5)
     assert 0 < own < min(others)
+
+
+def test_sites_are_counted_alike_everywhere(zoned):
+    by_zone = tables(zoned)["portfolio_by_zone"].groupby("portfolio")["sites"].sum().to_dict()
+    assert by_zone == {name: figures["sites"] for name, figures in zoned.results.summary["portfolios"].items()}
+    assert f"on {by_zone['chosen']} sites" in zoned.results.decision[0]
+    assert counted(np.array([0.6, 0.3995, 0.0005, 0])).sum() == 2
+    assert counted(np.array([0.1, *[0.0009] * 1000])).sum() == 1001
+
+
+def test_with_no_portfolio_the_appraisal_is_the_decision(folder):
+    run = study(folder, {}, time={"end": str(CF.index[2].date())})
+    assert "portfolio" in run.results.skipped
+    assert "wind farm pays at" in run.results.decision[0]
+
+
+def test_the_decision_owns_up_to_shared_lines_and_to_an_untested_plan(folder):
+    (folder / "substation.csv").write_text("lon,lat\n23,38\n")
+    run = study(folder, {"capacity_mw": 20, "plan": {"max_sites": 3}}, land={"connection": "substation.csv"})
+    decision, lines = " ".join(run.results.decision), 150_000 * run.sites["connection_km"]
+    assert f"counts {money(lines @ run.portfolios['chosen'] * 20 / 32, 'EUR')} for lines" in decision
+    assert f"each place would cost {money(lines[run.portfolios['chosen'] > 0].sum(), 'EUR')}" in decision
+    assert "the optimum without the plan's rules gave" in decision
+
+
+def test_any_swing_is_larger_than_none(folder):
+    write_grid(folder / "steady.nc", CF.mask(np.broadcast_to(np.arange(CF.shape[1]) == 0, CF.shape), 0.5))
+    assert "with swings larger relative" in " ".join(study(folder, QUICK, "steady.nc").results.decision)

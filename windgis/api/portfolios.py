@@ -25,7 +25,7 @@ from windgis.study.schema.portfolio import Portfolio as Settings
 from windgis.study.stages.portfolio.choice import plan_figures
 from windgis.study.stages.portfolio.fleet import place_fleet
 from windgis.study.stages.portfolio.rules import Ground, aim_of, constraints_of, plan_rules
-from windgis.study.stages.portfolio.siting import with_npv
+from windgis.study.stages.portfolio.siting import counted, with_npv
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ def optimal_portfolio(
         found.mean,
         found.sigma,
         found.cv,
-        found.sites,
+        int(counted(found.weights).sum()),
         weights=pd.Series(found.weights, labels, name="share"),
         mw=None if capacity is None else pd.Series(shares * capacity, labels, name="mw"),
         output=pd.Series(problem.levels.of(problem.weights(shares)), problem.panel.times, name="cf"),

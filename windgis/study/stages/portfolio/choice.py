@@ -54,9 +54,10 @@ def _warn_of_traps(siting: Siting, problem: Problem, aim: Aim) -> None:
             "Set portfolio.target_mean to ask for more output."
         )
     steps = problem.panel.n_steps if problem.ramps is None else len(problem.ramps.steps)
-    if steps < STEPS_PER_SITE * chosen.sites and aim.objective not in UNFITTED:
+    count = siting.counted("chosen").sum()
+    if steps < STEPS_PER_SITE * count and aim.objective not in UNFITTED:
         warn(
-            f"The chosen portfolio's {chosen.sites} sites were picked from only "
+            f"The chosen portfolio's {count:,} sites were picked from only "
             f"{steps:,} time steps, so it looks steadier than it would be. Give a longer series."
         )
 

@@ -7,11 +7,16 @@ import numpy as np
 from windgis.model.sites import TECHNOLOGY_TITLES
 from windgis.portfolio.objectives import ON_FRONTIER, objective_value
 from windgis.study.appraisal.wording import money, percent
+from windgis.study.stages.finance.values import losses_included
 from windgis.study.stages.portfolio.siting import Siting
 
 NAMED_PLACES = 3
+# Shares that agree to this many decimals are tied, whatever the solver's rounding.
+TIE_DIGITS = 8
 # Relative differences under this are told as none.
 SAME = 0.005
+# A mean or a CV under this is the rounding of zero.
+NOTHING = 1e-6
 AIMS = {
     "min_cv": "the steadiest output relative to its mean",
     "min_variance": "the smallest swings in output",
@@ -42,16 +47,20 @@ ESTIMATES = {"ledoit_wolf": "shrunk by Ledoit and Wolf's rule", "factor": "from 
 
 def add_decision(siting: Siting) -> None:
     parts = (_what(siting), _gives(siting), _earns(siting), _against(siting), _held_out(siting), _plan(siting))
-    siting.run.results.decision += [sentence for part in parts if (sentence := " ".join(part))]
+    siting.run.results.decision = [sentence for part in parts if (sentence := " ".join(part))]
     names = [rule.name for rule in siting.problem.constraints.rules]
     more = f"; and {len(names) - 12} more" if len(names) > 12 else ""
     assumptions = siting.chapter.assumptions
     assumptions.append(f"The constraints: {'; '.join(names[:12])}{more}." if names else "No site has a floor or a cap.")
     if siting.settings.capacity_mw is None:
         assumptions.append("With no capacity_mw, neither usable land nor a zone's quota limits a site's share.")
+    net = losses_included(siting.sites)
+    losses = (
+        "after" if net.all() else "before (or, where a site's output includes them, after)" if net.any() else "before"
+    )
     assumptions.append(
-        f"σ is the standard deviation of the capacity factor {siting.per_step}, before farm losses. The grid is taken "
-        "to carry all output, and farms not to shelter each other."
+        f"σ is the standard deviation of the capacity factor {siting.per_step}, {losses} farm losses. The grid is "
+        "taken to carry all output, and farms not to shelter each other."
     )
     if estimate := ESTIMATES.get(siting.settings.covariance):
         assumptions.append(f"The weights rest on a covariance {estimate}; the σ shown for them is the record's own.")
@@ -87,14 +96,15 @@ def _what(siting: Siting) -> Iterator[str]:
     elif len(siting.sites.technologies) > 1:
         split = held.groupby("technology")["share"].sum().sort_values(ascending=False)
         mix = ": " + _series([f"{_amount(siting, s)} {_technology(str(t))}" for t, s in split.items()])
-    counted = siting.found["chosen"].sites or len(rows)
+    counted = int(siting.counted("chosen").sum())
     where = "one site" if counted == 1 else f"{counted:,} sites"
     where += f" (and traces on {len(rows) - counted:,} more)" if counted < len(rows) else ""
     yield f"For {_aim(siting)}, place {whole} on {where}{mix}."
     if "name" not in held and "zone" in held and held["zone"].notna().all():
-        places = held.groupby("zone")["share"].sum().nlargest(NAMED_PLACES)
+        places = held.groupby("zone")["share"].sum()
     else:
-        places = held.groupby(np.array(siting.sites.take(rows).labels()))["share"].sum().nlargest(NAMED_PLACES)
+        places = held.groupby(np.array(siting.sites.take(rows).labels()))["share"].sum()
+    places = places.round(TIE_DIGITS).nlargest(NAMED_PLACES)
     if siting.settings.objective != "equal_weight":
         listed = _series([f"{place} ({_amount(siting, share)})" for place, share in places.items()])
         yield f"{'It goes' if np.isclose(places.sum(), shares.sum()) else 'The most goes'} to {listed}."
@@ -128,15 +138,33 @@ def _earns(siting: Siting) -> Iterator[str]:
         f"{subject} sells {sold} a year, costs {money(cost, currency)} to build, and has a net present value of "
         f"{money(npv, currency)}."
     )
+    if "npv" in figures and "connection_km" in siting.sites:
+        yield from _lines(siting, figures["mw"], cost)
     losing = float(siting.shares["chosen"] @ (siting.sites["npv_per_mw"] < 0))
     if npv < 0:
         yield "On these terms it loses money."
     elif losing > SAME:
-        yield f"Sites that would lose money on their own hold {_amount(siting, losing)} of it."
+        yield f"Sites that would lose money on their own hold {_amount(siting, losing)} of the capacity."
+
+
+def _lines(siting: Siting, built_mw: float, investment: float) -> Iterator[str]:
+    """Money per MW spreads a line over `farm_mw`, which flatters a portfolio of smaller farms."""
+    finance, sites = siting.run.study.finance, siting.sites
+    line = np.nan_to_num(sites["connection_km"]) * finance.connection_per_km
+    charged = float(line @ siting.found["chosen"].weights) * built_mw / finance.farm_mw
+    used = np.flatnonzero(siting.counted("chosen"))
+    whole = float(line[used[np.unique(sites["location"][used], return_index=True)[1]]].sum())
+    if abs(whole - charged) > SAME * investment:
+        yield (
+            f"That counts {money(charged, finance.currency)} for lines to the grid, one for every "
+            f"{finance.farm_mw:g} MW. One line to each place would cost {money(whole, finance.currency)}."
+        )
 
 
 def _change(value: float, reference: float, less: str, more: str, same: str) -> str:
-    change = value / reference - 1 if reference > 0 else 0.0
+    if not reference > NOTHING:
+        return more if value > NOTHING else same
+    change = value / reference - 1
     return f"{abs(change):.0%} {less if change < 0 else more}" if abs(change) >= SAME else same
 
 
@@ -168,8 +196,9 @@ def _held_out(siting: Siting) -> Iterator[str]:
         yield "These figures come from the weather that the sites were chosen on, and were not tested on other years."
         return
     own, cv = tested["chosen"], {name: tested[name]["realised_cv"] for name in ("chosen", "equal_weight", "max_mean")}
+    subject = "the optimum without the plan's rules" if "continuous" in siting.shares else "this way of choosing"
     yield (
-        f"Tested on each of {tested['years']} years, left out of the choice, this way of choosing gave a mean of "
+        f"Tested on each of {tested['years']} years, left out of the choice, {subject} gave a mean of "
         f"{percent(own['realised_mean'])} ({percent(own['promised_mean'])} promised) and swings of "
         f"{percent(own['realised_sigma'])} ({percent(own['promised_sigma'])} promised)."
     )
@@ -192,10 +221,12 @@ def _plan(siting: Siting) -> Iterator[str]:
     rules += [f"{plan.min_spacing / 1000:g} km between farms"] if plan.min_spacing else []
     rules += [f"{figures['turbines']:,} whole turbines"] if "turbines" in figures else []
     cost = f"{figures['loss']:.1%} worse than" if figures["loss"] >= 0.0005 else "as good as"
+    optimum = siting.run.results.summary["portfolios"]["continuous"]
+    worth = f" and an NPV of {money(optimum['npv'], siting.run.results.currency)}" if "npv" in optimum else ""
     yield (
         f"The plan has {_series(rules or ['no wind turbines'])}. In {LOSSES.get(figures['loss_in'], 'its objective')} "
-        f"it is {cost} the optimum without these rules, which uses {np.count_nonzero(siting.shares['continuous']):,} "
-        "sites."
+        f"it is {cost} the optimum without these rules, which uses {optimum['sites']:,} site(s) for a mean of "
+        f"{percent(optimum['mean'])}{worth}."
     )
     if capacity is not None and figures["built_mw"] < capacity * (1 - 1e-6):
         yield f"Whole turbines leave {capacity - figures['built_mw']:.3g} MW of the {capacity:,g} MW unbuilt."

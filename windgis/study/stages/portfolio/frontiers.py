@@ -128,7 +128,8 @@ def add_technology_frontiers(siting: Siting, combined: Frontier) -> None:
     least = {group: {"least_cv": f.min_cv.cv, "least_sigma": f.min_variance.sigma} for group, f in frontiers.items()}
     siting.run.results.summary["technology_frontiers"] = least
     listed = "; ".join(f"{titles[group]}: {figures['least_cv']:.2f}" for group, figures in least.items())
-    chapter.findings.append(f"The least attainable CV (σ over the mean). {listed}.")
+    beside = "" if siting.problem.fleet is None else ", each time together with the existing farms"
+    chapter.findings.append(f"The least attainable CV (σ over the mean){beside}. {listed}.")
 
 
 def add_profit_frontier(siting: Siting) -> None:

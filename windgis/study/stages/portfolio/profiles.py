@@ -34,9 +34,7 @@ def add_named_portfolios(siting: Siting) -> None:
     table = pd.DataFrame.from_dict(figures, orient="index").rename_axis("portfolio").reset_index()
     shown = ["portfolio", "mean", "sigma", "cv", "sites", "near_zero_days", "npv" if "npv" in table else "npv_per_mw"]
     table = table[[name for name in (*shown, "keeps_constraints") if name in table]]
-    caption = (
-        f"CV is σ over the mean. Sites are those with over 0.1%. A day is near zero under {NEAR_ZERO:.0%} of capacity."
-    )
+    caption = f"CV is σ over the mean. Sites leave out traces. A day is near zero under {NEAR_ZERO:.0%} of capacity."
     tables = siting.chapter.tables
     tables.append(Table("portfolios", "The named portfolios", table, caption, ("mean", "sigma", "near_zero_days")))
     tables.append(Table("weights", "Shares of each portfolio", _weights(siting), main=False))
@@ -49,8 +47,7 @@ def add_named_portfolios(siting: Siting) -> None:
 
 def _figures(siting: Siting, name: str, output: pd.Series) -> dict[str, object]:
     found, shares, capacity = siting.found[name], siting.shares[name], siting.settings.capacity_mw
-    # Spread over more than a thousand sites, none has the 0.1% that counts.
-    sites = found.sites or int(np.count_nonzero(shares))
+    sites = int(siting.counted(name).sum())
     figures: dict[str, object] = {"mean": found.mean, "sigma": found.sigma, "cv": found.cv, "sites": sites}
     if siting.problem.panel.step <= pd.Timedelta(days=1):
         figures["near_zero_days"] = float((output.groupby(output.index.floor("D")).mean() < NEAR_ZERO).mean())
@@ -79,7 +76,8 @@ def _totals(siting: Siting, by: str) -> pd.DataFrame:
     codes, groups = pd.factorize(siting.sites.table[by], use_na_sentinel=False)
     parts = []
     for name, shares in siting.shares.items():
-        part = pd.DataFrame({"portfolio": name, by: groups, "sites": np.bincount(codes, shares > 0).astype(int)})
+        counts = np.bincount(codes, siting.counted(name)).astype(int)
+        part = pd.DataFrame({"portfolio": name, by: groups, "sites": counts})
         part["share"] = np.bincount(codes, siting.found[name].weights)
         if capacity := siting.settings.capacity_mw:
             part["mw"] = np.bincount(codes, shares * capacity)
@@ -87,7 +85,7 @@ def _totals(siting: Siting, by: str) -> pd.DataFrame:
                 part[MONEY[per_mw]] = np.bincount(
                     codes, np.where(shares > 0, shares * capacity * siting.sites[per_mw], 0)
                 )
-        parts.append(part[part["sites"] > 0].sort_values("share", ascending=False))
+        parts.append(part[part["share"] > 0].sort_values("share", ascending=False))
     return pd.concat(parts, ignore_index=True)
 
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from windgis.model.arrays import FloatArray, IntArray
+from windgis.model.arrays import BoolArray, FloatArray, IntArray
 from windgis.model.results import Chapter
 from windgis.model.sites import Sites
 from windgis.portfolio.constraints import Rule
-from windgis.portfolio.frontier import Portfolio
+from windgis.portfolio.frontier import COUNTED_SHARE, Portfolio
 from windgis.portfolio.objectives import ON_RAMPS
 from windgis.portfolio.observations import Ramps, duration, find_ramps
 from windgis.portfolio.problem import Problem
@@ -37,6 +37,8 @@ TITLES = {
     "max_firm": "Most firm output",
     "max_npv": "Highest NPV",
 }
+# Shares too small to count are traces only while they add up to less than this. On a fine grid they may be most of it.
+TRACES = 0.05
 MEAN_LABEL, SIGMA_LABEL = "Mean capacity factor", "σ of the capacity factor"
 
 
@@ -76,6 +78,9 @@ class Siting:
     def add(self, name: str, shares: FloatArray) -> None:
         self.shares[name], self.found[name] = shares, self.problem.measure(shares)
 
+    def counted(self, name: str) -> BoolArray:
+        return counted(self.found[name].weights)
+
     def problem_for(self, objectives: Collection[str]) -> Problem:
         """The problem with what these objectives need besides."""
         problem, settings = self.problem, self.settings
@@ -93,6 +98,11 @@ class Siting:
             if name in sites and self.sites.table[name].notna().any():
                 frame[name] = sites.table[name]
         return frame
+
+
+def counted(weights: FloatArray) -> BoolArray:
+    """The sites that a portfolio is said to use: all but those with a trace."""
+    return weights > (COUNTED_SHARE if weights[weights <= COUNTED_SHARE].sum() < TRACES else 0.0)
 
 
 def with_npv(problem: Problem, sites: Sites) -> Problem:
