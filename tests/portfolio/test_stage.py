@@ -283,3 +283,8 @@ def test_the_decision_owns_up_to_shared_lines_and_to_an_untested_plan(folder):
 def test_any_swing_is_larger_than_none(folder):
     write_grid(folder / "steady.nc", CF.mask(np.broadcast_to(np.arange(CF.shape[1]) == 0, CF.shape), 0.5))
     assert "with swings larger relative" in " ".join(study(folder, QUICK, "steady.nc").results.decision)
+
+
+def test_the_default_objective_warns_when_it_falls_for_a_windless_site(folder):
+    write_grid(folder / "still.nc", CF.mask(np.broadcast_to(np.arange(CF.shape[1]) == 0, CF.shape), 0.001))
+    assert any("because they produce little" in line for line in study(folder, QUICK, "still.nc").results.warnings)

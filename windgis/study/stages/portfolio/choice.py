@@ -20,8 +20,8 @@ from windgis.study.weather import study_curve
 
 # With fewer steps than this for each site it uses, an optimum mostly fits the record's accidents.
 STEPS_PER_SITE = 5
-# These objectives reward calm. A choice with under this part of the average site's output has fallen for it.
-CALM_SEEKING, CALM = ("min_variance", *ON_RAMPS), 0.5
+# These objectives can reward calm. A choice with under this part of the average site's output has fallen for it.
+CALM_SEEKING, CALM = ("min_variance", "min_cv", "max_mean_to_variance", *ON_RAMPS), 0.5
 UNFITTED = ("equal_weight", "max_mean", "max_npv")
 
 
