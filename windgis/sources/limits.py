@@ -23,6 +23,7 @@ class Limit:
 CELLS = Limit(25_000_000, "cells or sites", "Cut it to your region first.")
 # 190 years of ten-minute values.
 STEPS = Limit(10_000_000, "time steps", "Use a shorter period or a longer step.")
+VALUES = Limit(1_000_000_000, "values once its sites share one time axis", "Save it as NetCDF, time × site.")
 TABLE_COLUMNS = Limit(50_000, "columns", "Save so many series as NetCDF or Zarr.")
 UNPACKED_BYTES = Limit(50_000_000_000, "bytes when unpacked", "Unpack it yourself and name the files.")
 ZIP_MEMBERS = Limit(100_000, "members", "Unpack it yourself and name the files.")

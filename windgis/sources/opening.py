@@ -13,6 +13,7 @@ from windgis.sources.weather.request import Want
 
 # Files that other programs leave beside the data, and that a pattern such as "era5/*" picks up.
 _SIDE_FILES = (".idx", ".aux.xml", ".ovr", ".tfw", ".prj", ".qml", ".part", ".md5", ".sha256")
+_NOTES = ("readme", "license", "licence", "metadata", "metadaten")
 _WRONG_KINDS = {
     "vector": "is a vector file, which holds no time series. Use it as a site table, a region or zones.",
     "binary": "is not NetCDF, HDF5, GRIB, Zarr, GeoTIFF, CSV or xlsx. Check that it is the right file, and whole.",
@@ -65,7 +66,7 @@ def is_side_file(path: Path) -> bool:
 
 
 def _data_among(entries: Iterable[Path], parent: Path) -> list[Path]:
-    """Leave out side files, and the notes that come with weather files."""
+    """Leave out side files, and the notes that come with the data."""
     entries = list(entries)
     if stores := [entry.parent for entry in entries if entry.name in ZARR_MARKERS]:
         return [min(stores, key=lambda store: len(store.parts))]
@@ -75,4 +76,4 @@ def _data_among(entries: Iterable[Path], parent: Path) -> list[Path]:
     weather = [
         entry for entry in entries if entry.suffix.lower() in _WEATHER_SUFFIXES or file_kind(entry) in WEATHER_KINDS
     ]
-    return weather or entries
+    return weather or [entry for entry in entries if not entry.name.casefold().startswith(_NOTES)] or entries

@@ -17,8 +17,8 @@ from windgis.sources.tables import cell_place, find_column, numbers, require_col
 from windgis.sources.tabular.numerals import MISSING_NUMBERS, is_missing, is_number, parse_number
 
 _HEADINGS = {
-    "lon": "lon longitude long lng longitud longitudine lengdegrad längengrad geolaenge γεωγραφικόμήκος",
-    "lat": "lat latitude latitud latitudine breddegrad breitengrad geobreite γεωγραφικόπλάτος",
+    "lon": "lon longitude long xlong longdd lng longitud longitudine lengdegrad längengrad geolaenge γεωγραφικόμήκος",
+    "lat": "lat latitude ylat latitud latitudine breddegrad breitengrad geobreite γεωγραφικόπλάτος",
     "x": "x easting eastings east xcoord coordx xcoordinate pointx utmx utme rechtswert",
     "y": "y northing northings north ycoord coordy ycoordinate pointy utmy utmn hochwert",
 }
@@ -118,7 +118,7 @@ def _axis_column(frame: pd.DataFrame, role: str, given: Mapping[str, str]) -> st
         return require_column(frame, given[role], f"columns.{role}")
     names = _HEADINGS[role].split()
     # A longer heading, such as "site_lat" or "Longitude WGS84", counts if no other has the word.
-    known = set(map(fold, names[:2])) - {"x", "y"}
+    known = set(map(fold, names if role in ("lon", "lat") else names[:2])) - {"x", "y", "long"}
     longer = [heading for heading in frame.columns if known.intersection(words(heading))]
     return find_column(frame, *names) or (longer[0] if len(longer) == 1 else None)
 

@@ -26,7 +26,9 @@ from windgis.sources.tabular.options import Options
 HEIGHT_HEADINGS = ("anemometer height", "measurement height", "sensor height", "mast height", "height agl", "height")
 _ELEVATION_HEADINGS = ("elevation", "elev", "altitude", "alt", "height asl", "masl", "moh", "stationshoehe", "υψόμετρο")
 _NAME_HEADINGS = ("name", "site name", "station name", "plant name", "site", "station", "plant", "farm", "wind farm")
-_TECHNOLOGY_HEADING = re.compile("tech|fuel|energysource|carrier|^(plant|resource|generation)?type$")
+_TECHNOLOGY_HEADING = re.compile(
+    "tech|fuel|energysource|carrier|^(plant|resource|generation(unit)?|production|psr)?type$"
+)
 _TECHNOLOGIES = {
     "csp": re.compile("csp|solarthermal|concentrat"),
     "pv": re.compile("^pv|pv$|solar|photovolt|φωτοβολτ|^sun$"),

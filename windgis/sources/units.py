@@ -25,5 +25,6 @@ def plain_units(text: str) -> str:
 
 
 def speed_factor(text: str) -> float | None:
-    """What turns a speed in these units into m/s, or None if they are not units of speed."""
-    return _SPEED_FACTORS.get(plain_units(text))
+    """What turns a speed in these units, or in tenths ("0.1 m/s"), into m/s; None if they are not units of speed."""
+    factor = _SPEED_FACTORS.get(plain_units(text.removeprefix("0.1")))
+    return factor / 10 if factor and text.startswith("0.1") else factor

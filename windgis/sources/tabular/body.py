@@ -30,7 +30,7 @@ def body_rows(records: Records, layout: Layout, name: str) -> list[int]:
 
     numbered = enumerate(records.rows[layout.body :], layout.body)
     rows = [i for i, text in numbered if text not in repeats and (text[:1].isalnum() or not is_aside(i))]
-    while several and rows and _is_footer(records, rows[-1]):
+    while several and rows and _is_footer(records, rows[-1], len(layout.headings)):
         rows.pop()
     _check_widths(records, rows, len(layout.headings), name)
     return rows
@@ -70,14 +70,15 @@ def _trimmed(column: pd.Series) -> pd.Series:
     return pd.Series([cell.strip() or np.nan for cell in column.tolist()], dtype=object)
 
 
-def _is_footer(records: Records, row: int) -> bool:
+def _is_footer(records: Records, row: int, width: int) -> bool:
     first, *others = [cell for cell in records.cells(row) if cell] or [""]
     if TOTAL.fullmatch(fold(re.sub(r"\(.*\)", "", first))):
         return all(map(is_number, others)) or fold(first).startswith("total")
     # A lone cell is a note if it reads like one. Otherwise it may be what is left of a row that was cut short.
     is_note = bool(re.match(r"[^\W\d].*:|[*©#(]", first)) or (records.is_blank(row - 1) and not first[:1].isdigit())
     is_sentence = len(first.split()) > 4 and first[0].isalpha() and not records.unfinished
-    return not others and (is_note or is_sentence)
+    is_credit = records.is_blank(row - 1) and 2 * records.widths[row] < width and not any(map(is_number, others))
+    return (not others and (is_note or is_sentence)) or (is_note and is_credit)
 
 
 def _check_widths(records: Records, rows: list[int], width: int, name: str) -> None:

@@ -24,12 +24,12 @@ def to_speeds(block: Block, given: str | None) -> Block:
     values = block.values.copy()
     for column, (channel, stated) in enumerate(zip(block.channels, block.units, strict=True)):
         unit, raw = given or stated, block.values[:, column]
-        factor = _speed_factor(unit or "")
+        factor = speed_factor(unit or "")
         if factor is None:
             cause = (
                 f'"{unit}" is not a unit of speed' if unit else f"{_first(block, column, ~np.isnan(raw))} has no unit"
             )
-            raise InputError(f'{cause}. Set units to "m/s", "km/h", "knots" or "mph".')
+            raise InputError(f'{cause}. Set units to "m/s", "km/h", "knots", "mph" or "0.1 m/s".')
         _warn_if_overruled(block, stated, given, speed_factor(stated or "") not in (None, factor))
         impossible = (np.abs(raw) * factor > _FASTEST) | ((raw < 0) & (channel.kind == "value"))
         odd = impossible & ~np.isin(np.abs(raw), _NINES)
@@ -70,12 +70,6 @@ def to_output(block: Block, given: str | None) -> Block:
             "35% holds 0.35."
         )
     return replace(block, values=values, units=tuple(given or unit or "1" for unit in block.units))
-
-
-def _speed_factor(unit: str) -> float | None:
-    """Weather services often keep whole tenths, as "0.1 m/s"."""
-    factor = speed_factor(unit.removeprefix("0.1"))
-    return factor / 10 if factor and unit.startswith("0.1") else factor
 
 
 def _warn_if_overruled(block: Block, stated: str | None, given: str | None, differs: bool) -> None:

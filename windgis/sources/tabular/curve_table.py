@@ -20,7 +20,7 @@ STANDARD_DENSITY = 1.225  # [kg/m³]
 _SPEED = re.compile("speed|^(v|u|ws|wind|vhub|vwind)$|veloci|geschwind|vitesse|hastighet|ταχυτητα")
 _POWER = re.compile("power|^(p|pel|value)$|output|leistung|effekt|puissance|potencia|potenza|ισχυσ")
 _FRACTION = re.compile("^cf$|capacityfactor|normali|relative|fraction|pu$")
-_NEITHER = re.compile("coeff|^c[pte]$|thrust|sound|noise|rotor|rpm|pitch|density|std|deviation")
+_NEITHER = re.compile("coeff|^c[pte]$|thrust|sound|noise|rotor|rpm|pitch|density|std|deviation|tipspeed|uncert")
 _RATED = r"(?:rated|nominal|nameplate)[ _]?(?:power|capacity)|nennleistung"
 # A curve peaks within this share of its turbine's nameplate.
 _NEAR_RATED = 0.15
@@ -60,7 +60,7 @@ def _upright(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _is_speed(heading: str) -> bool:
     name, unit = split_heading(heading)
-    return is_speed_unit(unit) or (bool(_SPEED.search(fold(name))) and not _NEITHER.search(fold(name)))
+    return (is_speed_unit(unit) or bool(_SPEED.search(fold(name)))) and not _NEITHER.search(fold(name))
 
 
 def _is_power(heading: str) -> bool:

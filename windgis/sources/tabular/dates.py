@@ -47,14 +47,15 @@ _LAST = re.compile(rf"(?<=\d[ t_:])(?:\d\d?(?:\.\d\d){{0,2}}|\d{{4}}|\d{{6}}){_T
 _CLOCK = re.compile(
     rf"(\d\d?)(?:[:.h]?(\d\d))?(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:({_HALF_DAY})|uhr|h\b)? ?([a-z]*)([+-][\d:]+)?"
 )
-_RANGE_END = re.compile(r"(?<=\d:\d\d)(?: ?\([a-z]+\))? (?:-|–|to) .*")
+# The end of a range, or the name of a zone after its offset.
+_SURPLUS = re.compile(r"(?<=\d:\d\d)(?: ?\([a-z]+\))? (?:-|–|to) .*|(?<=[+-]\d{4}) utc$")
 _TWO_DIGIT_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day, in lower case; either may be empty. Of a range, the start."""
     text = cell.lower() if cell.isascii() else " ".join(cell.lower().split())
-    text = _RANGE_END.sub("", text)
+    text = _SURPLUS.sub("", text)
     clock = _COLONS.search(text)
     if clock is None:
         clock = _LAST.search(text)

@@ -11,6 +11,7 @@ FOOT = 0.3048  # [m]
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 _SPEED = r"m ?[/_]? ?s(?:ec)?|m[ .·*]?s(?:\^|\*\*)?-1|mps|km ?[/_]? ?hr?|km ?h-1|kph|mph|mi/h|kn|kts?|knots?|ft/s"
+_SPEED += r"|met(?:er|re)s?(?:/| per )sec(?:ond)?|(?:miles?|kilomet(?:er|re)s?)(?:/| per )hour"
 _OUTPUT = r"[kmg]wh?|twh|[km]wp|wh"
 _OTHER = r"[°º] ?[cfne]?|deg(?:rees?)?(?: ?[cfne])?|[cfkmwv%]|ft|k?m|mm|[hk]?pa|mbar|w/m\^?2|kg/m\^?3|p\.?u\.?|utc|gmt"
 _ROW_WORDS = r"units?|percent|fraction|text|ts|rn|avg|smp|wvc|std|max|min|[ymdhs/.: -]{6,}"

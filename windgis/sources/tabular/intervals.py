@@ -15,6 +15,7 @@ from windgis.sources.names import words
 from windgis.sources.tables import cell_place, table_name
 from windgis.sources.tabular.dates import parse_offset
 from windgis.sources.tabular.options import Options
+from windgis.sources.tabular.preamble import stated_offset
 from windgis.sources.tabular.stamps import DAY, Stamps
 
 SHORTEST_MONTH = 28 * DAY
@@ -23,6 +24,7 @@ _RUN = 24
 # With steps this long, odd seconds are a logger's drift or a spreadsheet's rounding.
 _ROUNDED_ABOVE = 240
 _STATED_ZONE = re.compile(r"(?<![a-z])(?:(?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|cet|eet|wet)(?![a-z])", re.IGNORECASE)
+_LOCAL_TIME = re.compile(r"time.?zone|local time|\bLST\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,11 @@ def find_clock(stamps: Stamps, groups: list[IntArray], options: Options) -> Cloc
             f"The times in {table_name(stamps.column)} run from one step after midnight to midnight, as if each ended "
             'its step. They were read as starts: set stamps = "end" or "start".'
         )
-    return Clock(UTC if stamps.offsets is not None else _zone(stamps, options.time_zone), ends, step)
+    zone = UTC if stamps.offsets is not None else _zone(stamps, options.time_zone)
+    is_local = {"local", "lst"} & {*words(stamps.headings)} or _LOCAL_TIME.search(stamps.column.attrs["titles"])
+    if zone is None and is_local and step < DAY:
+        warn(f"{table_name(stamps.column)} may have local times, but they were read as UTC. Set time_zone.")
+    return Clock(zone, ends, step)
 
 
 def to_intervals(
@@ -108,14 +114,14 @@ def _zone(stamps: Stamps, given: str | None) -> tzinfo | None:
         return _parse_zone(in_heading[0])
     if given:
         return _parse_zone(given)
+    if in_cell := _STATED_ZONE.search(str(stamps.column.iloc[0]).partition("(")[2]):  # after a range, by ENTSO-E
+        return _parse_zone(in_cell[0])
+    if (offset := stated_offset(stamps.column.attrs["titles"])) is not None:
+        return timezone(timedelta(seconds=offset))
     # A line with a date on it, such as the time of the export, says nothing about the rows.
     lines = re.findall(r"(?im)^(?!.*\d{4}).*\btime.*$", stamps.column.attrs["titles"])
     stated = {zone.upper() for line in lines for zone in _STATED_ZONE.findall(line)}
-    if len(stated) == 1:
-        return _parse_zone(stated.pop())
-    if "local" in words(stamps.headings) or re.search("(?i)time.?zone|local time", stamps.column.attrs["titles"]):
-        warn(f"{table_name(stamps.column)} may have local times, but they were read as UTC. Set time_zone.")
-    return None
+    return _parse_zone(stated.pop()) if len(stated) == 1 else None
 
 
 def _to_utc(seconds: IntArray, clock: Clock) -> tuple[IntArray, BoolArray]:

@@ -102,6 +102,7 @@ class _Shape:
                 continue
             earlier = self.header_above(data[0])
             is_distinct = earlier in (None, data[0]) or not self.is_full(earlier or 0)
+            is_distinct |= before == data[0] and self.misfits(before) > 0  # one row of facts under its own header
             if self.is_full(header) and (is_distinct or not self.rows[header - 1]):
                 return row
         return data[0] if data else None
@@ -164,4 +165,15 @@ def _headings(names: list[str]) -> list[str]:
 
 
 def _text(rows: list[list[str]]) -> str:
-    return "\n".join(" ".join(filter(None, row)) for row in rows if any(row))
+    """A line per row. A small table of facts about the site, headed by "latitude" and more, gives a line per fact."""
+    lines: list[str] = []
+    keys: list[str] = []
+    for row in rows:
+        if any(cell.lower() in ("lat", "latitude") for cell in row) and not any(map(is_number, row)):
+            keys = row
+        elif len(row) == len(keys) and any(map(is_number, row)):
+            lines += [f"{key}: {cell}" for key, cell in zip(keys, row, strict=True)]
+        else:
+            keys = []
+            lines.append(" ".join(filter(None, row)))
+    return "\n".join(filter(None, lines))

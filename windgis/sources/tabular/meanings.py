@@ -7,13 +7,28 @@ from itertools import pairwise
 
 from windgis.sources.names import fold, words
 from windgis.sources.tabular.body import TOTAL
-from windgis.sources.tabular.headings import is_percent, is_speed_unit, output_unit, split_heading
-from windgis.sources.tabular.vocabulary import DESCRIBING, EASTWARD, LOOSELY_OTHER, NORTHWARD, OTHER, QUANTITY
-
-# "80m" or "80 m", perhaps with the letter of a mast's boom after it.
-_METRES = re.compile(
-    r"[\s_(\[@]*(?<![\d.])(\d+(?:[.,]\d+)?)[ _]?[mM](?: [NSEWAB]\b|[NSEWAB]{0,2})(?![a-z/])(?![A-Z]{2})[)\]]?"
+from windgis.sources.tabular.headings import FOOT, is_percent, is_speed_unit, output_unit, split_heading
+from windgis.sources.tabular.vocabulary import (
+    DESCRIBING,
+    EASTWARD,
+    LOOSELY_OTHER,
+    NORTHWARD,
+    OTHER,
+    QUANTITY,
+    STATISTICS,
 )
+
+# "80m", "80 metres" or "33 ft", perhaps with the letter of a mast's boom after it.
+_HEIGHT = re.compile(
+    r"[\s_(\[@]*(?<![\d.])(\d+(?:[.,]\d+)?)[ _]?(?i:met(?:er|re)s?|m|(ft|feet))"
+    r"(?:[ _][NSEWAB][EW]?(?![^\W_])|[NSEWAB]{0,2})(?![a-z/])(?![A-Z]{2})[)\]]?"
+)
+# A logger's channel, as in "Ch1_Anem_80m".
+_CHANNEL = re.compile(r"(?i)^ch\d+[ _](?=anem)")
+# Alone, x and y are positions.
+_ALONG_AXES = {r"(?i)\b(x[ _-]wind|wind[ _]x\b)": "u", r"(?i)\b(y[ _-]wind|wind[ _]y\b)": "v"}
+# ERA5, MERRA-2 and airport reports give these names one unit, which their tables do not repeat.
+_IMPLIED_UNITS = {"m/s": re.compile("[uv]100?|[UV](10|50)M"), "knots": re.compile("sknt")}
 _TOKEN = re.compile(r"[^\s_:/|,.\-]+")
 
 
@@ -49,6 +64,11 @@ def read_headings(headings: list[str], want: str) -> list[Meaning]:
     return [settled(meaning) for meaning in meanings]
 
 
+def implied_unit(heading: str) -> str | None:
+    """The unit of speed that goes with a well-known name."""
+    return next((unit for unit, names in _IMPLIED_UNITS.items() if names.fullmatch(heading)), None)
+
+
 def without(name: str, vocabulary: Set[str]) -> str:
     """The name, less the words of the vocabulary at its two ends."""
     kept = [token for token in _TOKEN.finditer(name) if not set(words(token[0])) <= vocabulary]
@@ -57,13 +77,17 @@ def without(name: str, vocabulary: Set[str]) -> str:
 
 def _meaning(heading: str, want: str, bare_heights: bool) -> Meaning:
     name, unit = split_heading(heading)
-    height = None
-    if want == "wind" and (found := _METRES.search(name) or (bare_heights and _bare_number(name))):
-        height, name = float(found[1].replace(",", ".")), f"{name[: found.start()]} {name[found.end() :]}".strip()
+    name, height = _CHANNEL.sub("", name), None
+    for pattern, component in _ALONG_AXES.items():
+        name = re.sub(pattern, component, name) if want == "wind" else name
+    if want == "wind" and (found := _HEIGHT.search(name) or (bare_heights and _bare_number(name))):
+        height = float(found[1].replace(",", ".")) * (FOOT if found.lastindex == 2 else 1)
+        name = f"{name[: found.start()]} {name[found.end() :]}".strip()
     site = without(name, DESCRIBING[want])
     own_unit = is_speed_unit(unit) if want == "wind" else bool(output_unit(unit)) or is_percent(unit)
     foreign_unit = unit is not None and not own_unit and fold(unit) not in ("pu", "fraction", "unit", "units")
-    if foreign_unit or TOTAL.fullmatch(fold(site)) or _is_other(name, want):
+    is_statistic = own_unit and not STATISTICS.isdisjoint(words(name)[-1:])
+    if foreign_unit or is_statistic or TOTAL.fullmatch(fold(site)) or _is_other(name, want):
         return Meaning(heading, "other", without(site, OTHER | DESCRIBING[want]), height, unit)
     described = set(words(name)) - set(words(site))
     marked = own_unit or not site or not QUANTITY[want].isdisjoint(words(name))
@@ -97,6 +121,6 @@ def _bare_number(name: str) -> re.Match[str] | None:
 
 def _numbers_are_heights(headings: list[str]) -> bool:
     """In "ws_40" and "ws_80" they are heights; in "ws_1" to "ws_20" they number the sites."""
-    names = [split_heading(heading)[0] for heading in headings if not _METRES.search(heading)]
+    names = [split_heading(heading)[0] for heading in headings if not _HEIGHT.search(heading)]
     found = [int(number[1]) for number in map(_bare_number, names) if number]
     return all(10 <= number <= 300 and number % 5 == 0 for number in found)

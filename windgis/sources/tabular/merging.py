@@ -9,11 +9,10 @@ import pandas as pd
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.errors import InputError
 from windgis.model.notices import warn
-from windgis.sources.limits import STEPS, Limit
+from windgis.sources.limits import STEPS, VALUES
 from windgis.sources.tabular.blocks import Block, Channel
 from windgis.sources.tabular.intervals import SHORTEST_MONTH
 
-VALUES = Limit(1_000_000_000, "values once its sites share one time axis", "Save so large a series as NetCDF or Zarr.")
 # As for the study's own steps: a longer step needs this share of its shorter ones.
 _LEAST_COVER = 0.75
 # A longer step sets the common one if it makes up this share of a series; less is a spell of sparse readings.

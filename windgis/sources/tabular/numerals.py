@@ -8,6 +8,8 @@ from collections.abc import Iterable
 _SPELLED_GAPS = ("na", "n/a", "n.a.", "n/e", "nd", "n.d.", "nan", "-nan", "nat", "null", "none", "nil", "<na>", "\\n")
 _SHEET_ERRORS = ("#n/a", "#nv", "#value!", "#wert!", "#div/0!", "#ref!", "#num!", "#name?", "#null!")
 MISSING_MARKS = frozenset((*_SPELLED_GAPS, *_SHEET_ERRORS, "missing", "no data", "nodata"))
+# NOAA marks a gap so. They count only among numbers, since they are units and headings too.
+_LETTER_GAPS = ("M", "MM")
 # Loggers and archives write these for a gap.
 MISSING_NUMBERS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32767.0, -32768.0)
 
@@ -46,7 +48,7 @@ def parse_number(cell: str, decimal: str | None) -> float:
         value = float(text.replace(",", "."))
     elif grouped := _GROUPED.fullmatch(text):
         value = float(text.replace(grouped["group"], "").replace(",", "."))
-    elif is_missing(text):
+    elif is_missing(text) or text in _LETTER_GAPS:
         return math.nan
     else:
         raise ValueError(cell)

@@ -12,6 +12,7 @@ from windgis.sources.tables import find_column, is_numeric, numbers, read_table,
 from windgis.sources.tabular.dates import is_clock, is_stamp
 from windgis.sources.tabular.numerals import is_number
 from windgis.sources.tabular.options import Options
+from windgis.sources.tabular.services import with_plain_speed
 from windgis.sources.tabular.time_columns import find_time_columns
 
 
@@ -26,7 +27,7 @@ def read_rows(path: Path, options: Options) -> tuple[pd.DataFrame, Options]:
         fits=_is_series,
         typed=True,
     )
-    return _rows_of_variable(_times_down(frame), options)
+    return _rows_of_variable(_times_down(frame if options.variable else with_plain_speed(frame)), options)
 
 
 def _is_series(sheet: pd.DataFrame) -> bool:

@@ -17,8 +17,9 @@ from windgis.sources.tables import cell_place, find_column, numbers, require_col
 from windgis.sources.tabular.blocks import Block, Channel, Reading
 from windgis.sources.tabular.headings import split_heading
 from windgis.sources.tabular.intervals import find_clock, to_intervals
-from windgis.sources.tabular.meanings import Meaning
+from windgis.sources.tabular.meanings import Meaning, implied_unit
 from windgis.sources.tabular.options import Options
+from windgis.sources.tabular.preamble import stated_facts
 from windgis.sources.tabular.reshaping import read_rows
 from windgis.sources.tabular.site_columns import site_columns
 from windgis.sources.tabular.stamps import DAY, Stamps, read_stamps
@@ -65,7 +66,10 @@ def read_series_table(path: Path, want: str, options: Options) -> Reading:
     ):
         rows, starts, durations = to_intervals(stamps, rows, clock, needed)
         channels = tuple(Channel(site or m.site, m.kind, m.height or height) for m in roles.values)
-        units = tuple(meaning.unit or unit for meaning in roles.values)
+        units = tuple(
+            meaning.unit or unit or (implied_unit(meaning.heading) if want == "wind" else None)
+            for meaning in roles.values
+        )
         blocks.append(Block(path, starts, durations, lines[rows], channels, units, values[rows], bool(clock.zone)))
     description: dict[str, Any] = {
         "format": "long table" if roles.sites else "wide table",
@@ -121,7 +125,11 @@ def _about_sites(roles: _Roles, groups: Groups, options: Options) -> tuple[pd.Da
         site: {str(column.name): str(column.iloc[rows[0]]) for column in roles.sites[1:]}
         for (site, _), rows in groups.items()
     }
-    return facts_in_series(roles.spare, names, options), aliases
+    facts = facts_in_series(roles.spare, names, options)
+    if names.nunique() == 1 and (stated := stated_facts(roles.spare.attrs["titles"])):
+        stated |= {"height": np.nan} if options.height else {}
+        facts = facts.combine_first(pd.DataFrame(stated, index=names.dropna().unique()))
+    return facts, aliases
 
 
 def _refuse_twins(meanings: list[Meaning], name: str) -> None:
@@ -131,7 +139,8 @@ def _refuse_twins(meanings: list[Meaning], name: str) -> None:
         twins = [meaning.heading for meaning, other in zip(meanings, keys, strict=True) if other == key]
         raise InputError(
             f"In {name}, {listing(twins)} could each hold the series{f' of {key[0]}' if key[0] else ''}. "
-            f'Set variable to the one to use, for example "{twins[0]}", or rename the columns.'
+            f'Set variable to the one to use, for example "{twins[0]}", '
+            + ("or to a list with one per height." if key[2] else "or rename the columns.")
         )
 
 

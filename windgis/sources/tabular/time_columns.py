@@ -15,7 +15,10 @@ from windgis.sources.tabular.numerals import is_number
 
 END_WORDS = frozenset(("end", "ending", "to", "bis", "til", "fin", "he", "settlementdate"))
 _START_WORDS = frozenset(("start", "starting", "begin", "beginning", "from", "von", "fra", "debut"))
-_TIME = re.compile("time|date|datum|zeit|^tid|dato|fecha|^data$|ημερομηνια|ωρα|χρονος|epoch|unix|yyyymmdd|^t$|^day$")
+_TIME = re.compile(
+    "time|date|datum|zeit|^tid|dato|fecha|^data$|ημερομηνια|ωρα|χρονος|epoch|unix|yyyymmdd|aaaammjj|jjjjmmtt|^t$|^day$"
+)
+_OF_THE_RECORD = re.compile("update|modified|created|publish")
 _CLOCK_HEADINGS = (
     "time",
     "hour",
@@ -80,6 +83,7 @@ def _date_column(frame: pd.DataFrame, dated: list[str]) -> str | None:
         named = [h for h in frame.columns if _TIME.search(fold(h)) or h == "column 1"]
         large = [h for h in named if (cells := sample(frame[h])) and all(_is_large(cell) for cell in cells)]
         return next(iter(large), None)
+    dated = [heading for heading in dated if not _OF_THE_RECORD.search(fold(heading))] or dated
     # A column such as "commissioned" or "last changed" has fewer distinct values than the time.
     distinct = {heading: frame[heading].nunique() for heading in dated} if len(dated) > 1 else {dated[0]: 1}
     dated = [heading for heading in dated if distinct[heading] > 0.9 * max(distinct.values())]

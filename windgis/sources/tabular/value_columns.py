@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from windgis.model.errors import InputError, suggestion
@@ -12,9 +13,12 @@ from windgis.sources.tables import is_numeric, numbers, sample, table_name
 from windgis.sources.tabular.headings import split_heading
 from windgis.sources.tabular.meanings import Meaning, read_headings, without
 from windgis.sources.tabular.numerals import is_number
-from windgis.sources.tabular.vocabulary import BOOKKEEPING
+from windgis.sources.tabular.vocabulary import BOOKKEEPING, EASTWARD, NORTHWARD, QUANTITY
 
 _COMPONENTS = ("u", "v")
+_AXES = EASTWARD | NORTHWARD | {"x", "y", "east", "north"}
+# A sum of rounded or gappy readings may fall a little short of its parts.
+_ROUNDING = 0.95
 
 
 def value_columns(frame: pd.DataFrame, want: str, variable: str | None) -> list[Meaning]:
@@ -26,15 +30,15 @@ def value_columns(frame: pd.DataFrame, want: str, variable: str | None) -> list[
     if mixed := [heading for heading in texts if any(map(is_number, sample(frame[heading])))]:
         warn(f"{name}: {listing(mixed)} hold mostly text and were not read. If that text marks gaps, set missing.")
     meanings = read_headings(headings, want)
-    chosen = _named(meanings, variable, name) if variable else _recognised(meanings, name)
+    chosen = _named(meanings, variable, name, want) if variable else _recognised(meanings, frame, want)
     if not chosen:
         found = f"Its columns of numbers are {listing(headings)}: set variable" if headings else "It has no numbers"
         raise InputError(f"{name} has no column of {'wind speed' if want == 'wind' else 'output'}. {found}.")
     return [meaning if meaning.kind in _COMPONENTS else replace(meaning, kind="value") for meaning in chosen]
 
 
-def _named(meanings: list[Meaning], variable: str, name: str) -> list[Meaning]:
-    """The column that `variable` names, its two components, or every column with these words in its heading."""
+def _named(meanings: list[Meaning], variable: str, name: str, want: str) -> list[Meaning]:
+    """The column that `variable` names, two components, a list, or every column with these words in its heading."""
 
     def exactly(text: str) -> list[Meaning]:
         same = [meaning for meaning in meanings if fold(meaning.heading) == fold(text)]
@@ -42,9 +46,11 @@ def _named(meanings: list[Meaning], variable: str, name: str) -> list[Meaning]:
 
     if found := exactly(variable):
         return [replace(meaning, kind="value") for meaning in found]
-    pair = [exactly(part) for part in variable.split(",")]
-    if len(pair) == 2 and all(pair):
-        return [replace(found[0], kind=kind, site="") for found, kind in zip(pair, _COMPONENTS, strict=True)]
+    if all(parts := [exactly(part) for part in variable.split(",")]):
+        listed = [found[0] for found in parts]
+        if want == "wind" and len(listed) == 2 and not all(map(_says_speed, listed)):
+            return [replace(meaning, kind=kind, site="") for meaning, kind in zip(listed, _COMPONENTS, strict=True)]
+        return listed
     wanted = frozenset(words(variable))
     if found := [meaning for meaning in meanings if wanted <= set(words(meaning.heading))]:
         found = [meaning for meaning in found if meaning.kind != "other"] or found
@@ -56,7 +62,22 @@ def _named(meanings: list[Meaning], variable: str, name: str) -> list[Meaning]:
     )
 
 
-def _recognised(meanings: list[Meaning], name: str) -> list[Meaning]:
+def _says_speed(meaning: Meaning) -> bool:
+    """Whether a heading is plainly that of a speed, with no letter or word for a component's direction."""
+    return (
+        meaning.kind == "value"
+        and _AXES.isdisjoint(words(meaning.heading))
+        and (meaning.height is not None or not QUANTITY["wind"].isdisjoint(words(meaning.heading)))
+    )
+
+
+def _is_sum(whole: Meaning, parts: list[Meaning], frame: pd.DataFrame) -> bool:
+    """Whether a column of output holds at least all that the others do."""
+    total, *others = (np.nansum(numbers(frame[meaning.heading])) for meaning in (whole, *parts))
+    return bool(total >= _ROUNDING * sum(others))
+
+
+def _recognised(meanings: list[Meaning], frame: pd.DataFrame, want: str) -> list[Meaning]:
     """The columns that say what they hold or, if most are headed by a name alone, all those."""
     if len(meanings) == 1 and re.fullmatch(r"column \d+", meanings[0].heading):
         return [replace(meanings[0], site="")]
@@ -65,8 +86,10 @@ def _recognised(meanings: list[Meaning], name: str) -> list[Meaning]:
     letters = len(plain) > len(marked) and all(len(meaning.heading) == 1 for meaning in marked + plain)
     own = tuple(fold(meaning.site) for meaning in marked)
     strangers = [meaning for meaning in plain if not fold(meaning.heading).startswith(own)]
-    if letters or (strangers and len(strangers) >= len(marked)):
-        others = [meaning for meaning in meanings if meaning.kind == "other"]
+    others = [meaning for meaning in meanings if meaning.kind == "other"]
+    # Where the columns have units of several kinds, one without a unit is one more quantity and not a site.
+    by_units = marked and all(meaning.unit for meaning in marked) and any(meaning.unit for meaning in others)
+    if letters or (strangers and len(strangers) >= len(marked) and not by_units):
         chosen = [
             replace(meaning, kind="value", site=split_heading(meaning.heading)[0])
             if meaning.kind != "plain"
@@ -78,7 +101,9 @@ def _recognised(meanings: list[Meaning], name: str) -> list[Meaning]:
     else:
         # "Power" beside "Power setpoint" is the series; beside "Lista power" and "Roan power" it is their sum.
         labelled = [meaning for meaning in marked if meaning.site]
-        chosen = labelled if len(labelled) > 1 else [meaning for meaning in marked if not meaning.site] or labelled
+        chosen = [meaning for meaning in marked if not meaning.site]
+        if not chosen or (want == "cf" and len(labelled) > 1 and _is_sum(chosen[0], labelled, frame)):
+            chosen = labelled
         unread = plain + [meaning for meaning in marked if bool(meaning.site) != bool(chosen[0].site)]
     sites = {fold(meaning.site) for meaning in chosen}
     if len(sites) > 1:  # among many sites, a column that was passed over may be one more
@@ -86,6 +111,7 @@ def _recognised(meanings: list[Meaning], name: str) -> list[Meaning]:
     if chosen and unread:
         read, passed = ([meaning.heading for meaning in some] for some in (chosen, unread))
         warn(
-            f"{name}: read {listing(read, 3)}, but not {listing(passed)}. To change that, rename them or set variable."
+            f"{table_name(frame)}: read {listing(read, 3)}, but not {listing(passed)}. "
+            "To change that, rename them or set variable."
         )
     return chosen

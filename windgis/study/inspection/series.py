@@ -16,6 +16,8 @@ from windgis.sources.opening import open_series, series_files
 from windgis.sources.station_reports import is_station_report
 from windgis.sources.tables import read_table
 from windgis.sources.tabular.headings import is_percent, is_speed_unit, output_unit, split_heading
+from windgis.sources.tabular.meanings import implied_unit
+from windgis.sources.tabular.services import with_plain_speed
 from windgis.sources.weather.choice import NotHeldError
 from windgis.sources.weather.request import SECTIONS, Want
 from windgis.study.inputs import reading_keys
@@ -32,7 +34,7 @@ _REMEDY = re.compile(
 )
 # With these standing in, the rest of a file can still be described. They are never written to a study.
 _STAND_INS: dict[tuple[Want, str], Any] = {("wind", "height"): 100.0, ("wind", "units"): "km/h"}
-_SPEED_WORDS = re.compile(r"speed|\bw?spd?\b|\bws|geschwind|vitesse|veloc")
+_SPEED_WORDS = re.compile(r"speed|\bw?spd?\b|\bws|\bff\b|\bwdsp|\bawnd|geschwind|vitesse|veloc")
 _OUTPUT_WORDS = re.compile(r"power|produ[ck]|generat|output|energy|\bcf\b|capacity|leistung")
 # Within a fortnight most plants come this close to their capacity.
 _FORTNIGHT, _USUAL_PEAK = pd.Timedelta(days=14), 0.6
@@ -64,7 +66,7 @@ def inspect_series_tables(paths: list[Path], sites: Finding | None, settings: Ma
         return Finding(paths, "unusable", error=str(error))
     given = {"sites": sites.paths[0]} if sites else {}
     finding = _inspect(paths, want or "cf", settings, given)
-    if "units" not in finding.needs:
+    if "units" not in finding.needs and (want or "variable" not in finding.needs):
         return finding
     if want is None:
         finding.error = (
@@ -105,14 +107,14 @@ def _table_want(path: Path, sites: Finding | None, settings: Mapping[str, Any]) 
     if "wind" in settings or is_station_report(path):
         return "wind"
     try:
-        headings = [str(heading) for heading in read_table(path, typed=True).columns]
+        headings = [str(heading) for heading in with_plain_speed(read_table(path, typed=True)).columns]
     except InputError:
         return None  # reading it as a series says why, and which key would help
     units = [split_heading(heading)[1] for heading in headings]
     words = " ".join(headings).casefold().replace("_", " ")
     if any(map(output_unit, units)) and sites and sites.details.get("capacity_mw"):
         return "cf"
-    if any(map(is_speed_unit, units)) or _SPEED_WORDS.search(words):
+    if any(map(is_speed_unit, units)) or _SPEED_WORDS.search(words) or any(map(implied_unit, headings)):
         return "wind"
     if any(output_unit(unit) or is_percent(unit) for unit in units) or _OUTPUT_WORDS.search(words):
         return "cf"
