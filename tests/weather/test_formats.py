@@ -169,3 +169,18 @@ def test_wrf_matches_interpolation_column_by_column(data, tmp_path, hub_height):
     np.testing.assert_allclose(source.sites["lat"][cells], step.XLAT.to_numpy().ravel(), atol=1e-4)
     np.testing.assert_allclose(read(source, height=hub_height)[1, cells], expected, atol=0.02)
     assert source.times[1] == pd.Timestamp("2005-08-28 15:00")
+
+
+def test_grib_radiation_covers_its_own_step_range(tmp_path):
+    def sunshine(ranges):
+        keys = {"Ni": 2, "Nj": 2, "shortName": "ssrd", "stepType": "accum"}
+        values = np.array([1.0, 1, 1, 1.001]) * 3 * 3600
+        messages = [
+            (keys | {"dataTime": 300 * run, "stepRange": hours}, values * (300 - 100 * run))
+            for run, hours in enumerate(ranges)
+        ]
+        return opened(write_grib(tmp_path / f"{ranges[1]}.grib", "regular_ll_sfc_grib1", messages), "solar")[0]
+
+    np.testing.assert_allclose(read(sunshine(["0-3", "0-3"]), "ghi")[:, 0], [300, 200], rtol=2e-3)
+    with pytest.raises(InputError, match="from the start of each forecast"):
+        sunshine(["0-3", "0-6"])

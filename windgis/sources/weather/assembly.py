@@ -19,6 +19,7 @@ from windgis.sources.weather.choice import Groups, Key, choose
 from windgis.sources.weather.clock import Stamps, usual_step
 from windgis.sources.weather.description import describe
 from windgis.sources.weather.formats import open_container
+from windgis.sources.weather.points import files_by_point, join_points
 from windgis.sources.weather.radiation import Albedo, Flux, as_flux
 from windgis.sources.weather.request import Request, Want
 from windgis.sources.weather.source import WeatherSource
@@ -38,7 +39,11 @@ def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     """
     own = [key.name for key in fields(Request) if keys.get(key.name) is not None]
     # With a site table, `columns` names that table's headings.
-    source = _open(paths, Request(want, **{key: keys[key] for key in own if key != "columns" or not keys.get("sites")}))
+    request = Request(want, **{key: keys[key] for key in own if key != "columns" or not keys.get("sites")})
+    survey = _surveyed(paths, request)
+    if want != "cf" and not keys.get("sites") and len(points := files_by_point(survey)) > 1:
+        return join_points([_open(files, _surveyed(files, request)) for files in points])
+    source = _open(paths, survey)
     is_output = want == "cf" and is_plant_output(source.main.bands[0].units)
     if not is_output and not keys.get("sites"):
         return source
@@ -47,14 +52,16 @@ def open_weather(paths: Sequence[Path], want: Want, **keys: Any) -> Source:
     return (site_facts.as_capacity_factors if is_output else site_facts.with_sites)(source, keys)
 
 
-def _open(paths: Sequence[Path], request: Request) -> WeatherSource:
-    name = paths[0].name + (f" (and {len(paths) - 1} more)" if len(paths) > 1 else "")
-    survey, formats, simulated = Survey(request), set(), False
+def _surveyed(paths: Sequence[Path], request: Request) -> Survey:
+    survey = Survey(request)
     for path in paths:
-        container = open_container(path, request)
-        survey.add(container)
-        formats.add(container.format)
-        simulated |= container.text("simulated").casefold() in ("true", "1", "1.0", "yes")
+        survey.add(open_container(path, request))
+    return survey
+
+
+def _open(paths: Sequence[Path], survey: Survey) -> WeatherSource:
+    request = survey.request
+    name = paths[0].name + (f" (and {len(paths) - 1} more)" if len(paths) > 1 else "")
     main, supporting = choose(survey, name)
     bands = [band for group in main.values() for band in group]
     checks.check_same_places(bands)
@@ -77,8 +84,8 @@ def _open(paths: Sequence[Path], request: Request) -> WeatherSource:
         readers = dict.fromkeys(readers, replace(leading, possible=checks.UNBOUNDED))
     else:
         checks.check_values(leading, request)
-    description = describe(sorted(formats), len(paths), times, step, repeated, band, notes)
-    return WeatherSource(pd.DatetimeIndex(times), step, sites, readers, leading, description, simulated)
+    description = describe(sorted(survey.formats), len(paths), times, step, repeated, band, notes)
+    return WeatherSource(pd.DatetimeIndex(times), step, sites, readers, leading, description, survey.simulated)
 
 
 def _main_tracks(main: Groups, name: str) -> tuple[Stamps, dict[Key, Track], int]:

@@ -51,5 +51,5 @@ def _skipped_days(times: Stamps, step: pd.Timedelta, calendar: str) -> np.ndarra
     one_day = np.diff(times) - step.to_timedelta64() == np.timedelta64(1, "D")
     if calendar in ("noleap", "365_day"):
         after = pd.DatetimeIndex(times[1:])
-        return one_day & after.is_leap_year & (after.dayofyear == 61)
+        return one_day & after.is_leap_year & (after.day_of_year == 61)
     return one_day & (calendar == "360_day")

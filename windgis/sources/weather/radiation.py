@@ -70,12 +70,11 @@ class Albedo:
 def as_flux(track: Track, times: Stamps, step: pd.Timedelta) -> tuple[Flux, pd.Timedelta, str]:
     """The flux, the offset from a stamp to the middle of its period, and how it was read."""
     band = track.bands[0]
-    span = band.clock.span if band.clock else None
     name = band.variable.name.casefold()
     totals = replace(track, possible=UNBOUNDED)
     if not is_energy(band.units):
         flux = Flux(totals, np.ones(len(times)))
-        if span:
+        if span := _period(track):
             return flux, (span[0] + span[1]) / 2, "mean between the time bounds"
         if name in _ECMWF_RATES or band.variable.text("module") == "era5":
             return flux, -_HOUR / 2, "mean of the hour before the stamp"
@@ -92,11 +91,26 @@ def as_flux(track: Track, times: Stamps, step: pd.Timedelta) -> tuple[Flux, pd.T
                 "each other, so it gives no hourly radiation. Download every hour."
             )
         return Flux(totals, seconds, before), -step / 2, "running total since 00 UTC, differenced"
-    if span is None:
-        # ERA5's totals cover one hour, also in a download of every third or sixth hour.
-        span = (-_HOUR if name in _ECMWF_NAMES else -step), pd.Timedelta(0)
+    # ERA5's totals cover one hour, also in a download of every third or sixth hour.
+    span = _period(track) or ((-_HOUR if name in _ECMWF_NAMES else -step), pd.Timedelta(0))
     seconds = np.full(len(times), (span[1] - span[0]).total_seconds())
     return Flux(totals, seconds), (span[0] + span[1]) / 2, f"total over {seconds[0] / 3600:g} h"
+
+
+def _period(track: Track) -> tuple[pd.Timedelta, pd.Timedelta] | None:
+    """The start and end of what a value covers, relative to its stamp, from time bounds or GRIB's step range."""
+    band = track.bands[0]
+    if band.clock and band.clock.span:
+        return band.clock.span
+    hours = {length for one in track.bands for length in one.variable.attrs.get("windgis_hours", ())} - {0}
+    # CERRA's NetCDF files have ERA5's names, and have lost the step range.
+    is_cerra = band.variable.text("GRIB_gridType") == "lambert" and is_energy(band.units)
+    if len(hours) > 1 or is_cerra:
+        raise InputError(
+            f'{band.path.name}: "{band.variable.name}" is summed or averaged from the start of each forecast, so its '
+            "values may cover different lengths of time. Turn it into W/m² per step, or use ERA5."
+        )
+    return (-hours.pop() * _HOUR, pd.Timedelta(0)) if hours else None
 
 
 def _is_running_total(totals: Track, times: Stamps, day_start: Stamps) -> bool:

@@ -35,6 +35,8 @@ class Survey:
     refusals: list[str] = field(default_factory=list)
     seen: dict[str, None] = field(default_factory=dict)
     meanings: set[Meaning | None] = field(default_factory=set)
+    formats: set[str] = field(default_factory=set)
+    simulated: bool = False
     _layouts: dict[bytes, Layout] = field(default_factory=dict)
     _clocks: dict[str, Clock] = field(default_factory=dict)
     _coordinates: dict[tuple[str, ...], Coordinates] = field(default_factory=dict)
@@ -48,6 +50,8 @@ class Survey:
     def add(self, container: Container) -> None:
         """Survey one more file."""
         self._clocks, self._coordinates = {}, {}
+        self.formats.add(container.format)
+        self.simulated |= container.text("simulated").casefold() in ("true", "1", "1.0", "yes")
         main, supporting = MAIN[self.request.want], _SUPPORTING[self.request.want]
         listed = {name for one in container for key in ("coordinates", "bounds") for name in one.text(key).split()}
         data = [one for one in container if one.dims and one.dims != (one.name,)]

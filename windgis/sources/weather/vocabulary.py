@@ -56,16 +56,18 @@ _NAMES: dict[Meaning, str] = {
     "elevation": r"z|orog|hgt|hsurf|elevation|orography|altitude|phis|geopotential_at_surface",
     "land": r"lsm|landmask|land_sea_mask|sftlf|fr_?land",
 }
+_DESCRIBED_COMPONENT = r"\b({0})( component( of)?( the)?)? wind(speed)?\b|\bwind( ?speed)?,? \(?({0})\b"
 _DESCRIPTIONS: dict[Meaning, str] = {
-    "u": r"\b(eastward|zonal|u|x)( component of)? wind\b|\bwind u\b",
-    "v": r"\b(northward|meridional|v|y)( component of)? wind\b|\bwind v\b",
-    "speed": r"\bwind ?speed\b",
+    "u": _DESCRIBED_COMPONENT.format("eastward|zonal|u|x"),
+    "v": _DESCRIBED_COMPONENT.format("northward|meridional|v|y"),
+    "speed": r"^(?!.*component).*\bwind ?speed\b",
     "cf": r"\bcapacity factor\b",
 }
 # These often carry the standard name or the description of the thing itself.
 _LOOK_ALIKES = re.compile(
-    r"gust|\bmax|(?<!\d )(?<!\d)\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress|azimuth|direction"
-    r"|shear|deviation|\bstd\b|anomaly"
+    r"gust|\bmax|(?<!\d )(?<!\d)\bmin\b|minimum|(?<=[a-z])(max|min)\b|neutral|stress(?! equiv)|azimuth|direction"
+    r"|shear|deviation|\bstd\b|anomaly|variance|uncertainty|percentile|\brange$|\bbias\b(?! corr| adj)"
+    r"|\b(vertical|upward|radial) (wind|air|velocity|speed|component)"
     r"|error|spread|tendency|clear ?sky|dew ?point|soil|skin|friction|tropopause"
 )
 _HEIGHT_IN_TEXT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|meters?|metres?|m ?agl|maboveground)\b(?! ?s\b|/)")
@@ -93,7 +95,8 @@ _FACTORS: dict[Meaning, dict[str, float]] = {
 def meaning_of(variable: Variable) -> Meaning | None:
     """What the variable holds, if it is of any use here."""
     name, description = variable.name.casefold(), _description(variable)
-    if _LOOK_ALIKES.search(f"{name.replace('_', ' ')} {description}"):
+    methods = f"{variable.text('cell_methods')} time: {variable.text('GRIB_stepType')}"
+    if _LOOK_ALIKES.search(f"{name.replace('_', ' ')} {description}") or re.search("time: (max|min|standard)", methods):
         return None
     standard = variable.text("standard_name").casefold().removeprefix("integral_of_").removesuffix("_wrt_time")
     # ERA5 has given its net radiation the standard name of the downward one.

@@ -12,12 +12,12 @@ def open_container(path: Path, request: Request) -> Container:
     """Read a file's metadata and coordinates."""
     kind = file_kind(path)
     if kind in ("netcdf3", "hdf5"):
-        from windgis.sources.weather.formats import netcdf, toolkit, wrf
+        from windgis.sources.weather.formats import netcdf, ragged, toolkit, wrf
 
         if kind == "hdf5" and toolkit.is_toolkit(path):
             return toolkit.open_toolkit(path)
         container = netcdf.open_netcdf(path)
-        return wrf.as_cf(container, request) if wrf.is_wrf(container) else container
+        return wrf.as_cf(container, request) if wrf.is_wrf(container) else ragged.on_shared_times(container)
     if kind == "grib":
         from windgis.sources.weather.formats.grib import open_grib
 

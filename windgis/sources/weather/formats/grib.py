@@ -1,5 +1,6 @@
 """GRIB 1 and 2, through ecCodes. One pass lists the messages; each is decoded when its step is read."""
 
+import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
@@ -143,6 +144,8 @@ def open_grib(path: Path) -> Container:
                 identity = tuple(message.text(key) for key in _IDENTITY)
                 if identity not in labels:
                     labels[identity] = _label(message)
+                if period := re.fullmatch(r"(\d+)-(\d+)", message.text("stepRange")):
+                    labels[identity][1].setdefault("windgis_hours", set()).add(int(period[2]) - int(period[1]))
                 if identity[-1] not in grids:
                     grids[identity[-1]] = _grid(path, message, len(grids))
                 preliminary = message.text("expver") == "0005"

@@ -23,6 +23,7 @@ LOCK = threading.RLock()
 _DEFLATE, _SHUFFLE = h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE
 # Below this size the library's loop over chunks is faster than ours.
 _SMALL_CHUNK_BYTES = 8192
+_BATCH_BYTES = 32 * 2**20
 
 
 @contextmanager
@@ -64,28 +65,31 @@ class Chunked:
     def __getitem__(self, window: Window) -> NDArray[Any]:
         starts = [range(w.start - w.start % size, w.stop, size) for w, size in zip(window, self.chunks, strict=True)]
         corners = list(itertools.product(*starts))
-        with hdf5_file(self.path) as file:
-            dataset = file[self.name].id
-            places = [dataset.get_chunk_info_by_coord(corner) for corner in corners]
         values = np.empty([part.stop - part.start for part in window], self.dtype)
-        with self.path.open("rb") as file:
-            for corner, place in zip(corners, places, strict=True):
-                target = values[
-                    tuple(
-                        slice(max(start - part.start, 0), start + size - part.start)
-                        for start, size, part in zip(corner, self.chunks, window, strict=True)
-                    )
-                ]
-                if place.byte_offset is None:  # never written
-                    target[...] = self.fill
-                    continue
-                file.seek(place.byte_offset)
-                inside = tuple(
-                    slice(max(part.start - start, 0), part.stop - start)
-                    for start, part in zip(corner, window, strict=True)
+        for corner, stored in zip(corners, self._stored(corners), strict=True):
+            target = values[
+                tuple(
+                    slice(max(start - part.start, 0), start + size - part.start)
+                    for start, size, part in zip(corner, self.chunks, window, strict=True)
                 )
-                self._decode(file.read(place.size), place.filter_mask, inside, target)
+            ]
+            if stored is None:
+                target[...] = self.fill
+                continue
+            inside = tuple(
+                slice(max(part.start - start, 0), part.stop - start) for start, part in zip(corner, window, strict=True)
+            )
+            self._decode(stored[1], stored[0], inside, target)
         return values
+
+    def _stored(self, corners: list[tuple[int, ...]]) -> Iterator[tuple[int, bytes] | None]:
+        """Each chunk's skipped filters and bytes, or None if it was never written. A few are read at a time."""
+        batch = max(1, _BATCH_BYTES // (math.prod(self.chunks) * self.dtype.itemsize))
+        for first in range(0, len(corners), batch):
+            with hdf5_file(self.path) as file:
+                dataset = file[self.name].id
+                found = [_read_chunk(dataset, corner) for corner in corners[first : first + batch]]
+            yield from found
 
     def _decode(self, data: bytes, skipped: int, inside: Window, target: NDArray[Any]) -> None:
         filters = [code for bit, code in enumerate(self.filters) if not skipped >> bit & 1]
@@ -102,3 +106,13 @@ class Chunked:
         target_bytes = target[..., np.newaxis].view(np.uint8)
         for byte, plane in enumerate(planes):
             target_bytes[..., byte] = plane[inside]
+
+
+def _read_chunk(dataset: Any, corner: tuple[int, ...]) -> tuple[int, bytes] | None:
+    try:
+        return dataset.read_direct_chunk(corner)
+    except RuntimeError as error:
+        # Asking where a chunk lies walks the whole index, so that is the last resort.
+        if "not allocated" in str(error) or dataset.get_chunk_info_by_coord(corner).byte_offset is None:
+            return None
+        raise
