@@ -126,3 +126,11 @@ def test_real_files_of_every_kind_get_their_role(data, capsys):
 def test_the_australian_plants_get_the_units_that_fit_their_capacities(data, capsys):
     study = initialised(data / "series/aemo_2017_06_mw.csv", data / "series/aemo_sites.csv")
     assert study["generation"]["units"] == "MW" and "Check generation.units" in capsys.readouterr().err
+
+
+def test_a_file_of_several_layers_is_listed_and_offered(capsys):
+    for layer in ("ADM_0", "ADM_1"):
+        geopandas.GeoSeries([box(19.9, 37.9, 20.37, 38.6)], crs=4326).to_file("gadm.gpkg", layer=layer)
+    assert inspected(capsys, "gadm.gpkg")["inputs"][0]["layers"] == ["ADM_0", "ADM_1"]
+    initialised(save(wind(), Path("a.nc")), "gadm.gpkg")
+    assert '# region = { source = "gadm.gpkg", layer = "ADM_0" }' in Path("study.toml").read_text(encoding="utf-8")

@@ -41,6 +41,12 @@ _ADDRESS_SYNTAX = re.compile("[!;?]")
 _MANY_FEATURES = 50_000
 
 
+class LayerError(InputError):
+    """It is not clear which of a file's `layers` is meant."""
+
+    layers: list[str]
+
+
 def read_vector(
     path: Path,
     *,
@@ -127,7 +133,9 @@ def _pick(layers: list[str], layer: str | None, name: str, key: str | None) -> s
         return found[0]
     cause = "several layers" if layer is None else f'no layer "{layer}"'
     remedy = f"Set {key}.layer to" if key else "Save as a file of its own"
-    raise InputError(f"{name} has {cause}.{suggestion(layer or '', layers)} {remedy} one of {listing(layers, 20)}.")
+    error = LayerError(f"{name} has {cause}.{suggestion(layer or '', layers)} {remedy} one of {listing(layers, 20)}.")
+    error.layers = layers
+    raise error
 
 
 def _read_file(

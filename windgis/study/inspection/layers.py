@@ -22,7 +22,7 @@ from windgis.sources.tables import read_table
 from windgis.sources.tabular.capacities import capacity_columns
 from windgis.sources.tabular.curve_table import read_curve_table
 from windgis.sources.tabular.headings import split_heading
-from windgis.sources.vectors import read_vector
+from windgis.sources.vectors import LayerError, read_vector
 from windgis.sources.weather.description import crs_name
 from windgis.sources.weather.formats import open_container
 from windgis.sources.weather.formats.geotiff import opened_raster
@@ -43,7 +43,10 @@ def is_vector(path: Path) -> bool:
 def inspect_vector(path: Path) -> Finding:
     import shapely
 
-    frame = read_vector(path)
+    try:
+        frame = read_vector(path)
+    except LayerError as error:
+        return Finding([path], "layers", {"Layers": listing(error.layers, 20)}, {"layers": error.layers})
     dimension = int(shapely.get_dimensions(frame.geometry.to_numpy()).max())
     columns = [str(column) for column in frame.columns if column != frame.geometry.name]
     # Farms are often drawn as outlines; their capacities show that they are sites.

@@ -131,6 +131,10 @@ def _add_areas(draft: Draft, findings: list[Finding]) -> None:
             draft.appendix += ["", "[[zones]]", f"source = {draft.toml(areas[0].paths[0])}", table]
         else:
             draft.offer(finding, "incentives by zone", ["[[zones]]", 'source = "zones.gpkg"', table])
+    for finding in _with_role(findings, "layers"):
+        source, layer = draft.toml(finding.paths[0]), draft.toml(finding.details["layers"][0])
+        line = f"region = {{ source = {source}, layer = {layer} }}  (under [land])"
+        draft.offer(finding, "the region or land to exclude, once you pick one of its layers", [line])
     for finding in polygons + _with_role(findings, "lines"):
         rule = ["[[land.exclude]]", f"source = {draft.toml(finding.paths[0])}"]
         if finding.role == "polygons" and finding not in areas:
