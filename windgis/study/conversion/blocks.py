@@ -22,7 +22,8 @@ READ_VALUES, MOST_READ_VALUES = 1_000_000, 16_000_000
 # A block is the unit of work that is saved: several seconds of reading at most, and 32 MB of sums.
 BLOCK_READ_VALUES, BLOCK_SUMS = 500_000_000, 8_000_000
 LEAST_BLOCKS = 12
-LEAST_ROWS = 24
+# Each read also costs something per site, which this many rows make negligible.
+LEAST_ROWS = 168
 
 Plant = WindPlant | Converter
 

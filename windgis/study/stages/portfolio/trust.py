@@ -15,8 +15,9 @@ from windgis.study.stages.portfolio.rules import aim_of, constraints_of
 from windgis.study.stages.portfolio.siting import TITLES, Siting, with_npv
 
 SLOW_OBJECTIVES = ("min_ramp_abs", "min_ramp_probability", "max_firm")
-# Years times steps times sites, up to which a slow objective is tested without being asked.
-QUICK_VALUES = 10_000_000
+# Years times steps times sites, up to which an objective is tested without being asked: the work grows with the
+# square of the record's length.
+QUICK_VALUES, QUICK_VALUES_IF_SLOW = 1_000_000_000, 10_000_000
 PERCENT = ("promised_mean", "promised_sigma", "realised_mean", "realised_sigma")
 
 
@@ -26,7 +27,8 @@ def add_out_of_sample(siting: Siting) -> None:
         return
     problem, years = siting.problem_for([aim.objective]), whole_years(siting.problem.panel)
     panel = problem.panel if problem.ramps is None else problem.ramps.panel
-    slow = aim.objective in SLOW_OBJECTIVES and len(years) * panel.n_steps * panel.n_sites > QUICK_VALUES
+    quick_values = QUICK_VALUES_IF_SLOW if aim.objective in SLOW_OBJECTIVES else QUICK_VALUES
+    slow = len(years) * panel.n_steps * panel.n_sites > quick_values
     if settings.out_of_sample is None and (slow or not panel.in_memory):
         raise NotEnoughDataError("It would take long for this study. Set portfolio.out_of_sample = true to run it.")
     priced = aim.objective == "max_npv" or settings.min_irr is not None
