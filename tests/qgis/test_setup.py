@@ -57,12 +57,14 @@ def test_qgis_process_runs_the_demo(profile, tmp_path, out):
     del environment["PYTHONHOME"]
 
     def qgis_process(*arguments):
-        command = [os.environ.get("QGIS_PROCESS", "qgis_process"), *arguments]
-        return subprocess.run(command, env=environment, capture_output=True, text=True)
+        for program in ("qgis_process", "qgis_process.bin"):
+            ended = subprocess.run([program, *arguments], env=environment, capture_output=True, text=True)
+            # Debian 12's wrapper script hands the program an option that only the desktop knows.
+            if "--noversioncheck not known" not in ended.stderr:
+                break
+        return ended
 
     enabled = qgis_process("plugins", "enable", build.TOP)
-    if "--noversioncheck not known" in enabled.stderr and not os.environ.get("WINDGIS_NO_SKIPS"):
-        pytest.skip("Debian 12's qgis_process rejects its own option. Set QGIS_PROCESS to a command that starts.")
     assert enabled.returncode == 0, enabled.stderr
     ended = qgis_process("run", "windgis:demo", "--json", "--", f"OUTPUT={out}")
     assert ended.returncode == 0, ended.stderr + ended.stdout

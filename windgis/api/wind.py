@@ -49,9 +49,15 @@ def capacity_factor(
         time = Time(step="native")
     elif not (times.is_monotonic_increasing and times.is_unique):
         raise InputError("wind's times must be in order, each once. Sort them and drop the duplicates.")
-    clock, nowhere = Panel.of(speed, times), np.full(speed.shape[1], np.nan)
+    stamps = pd.date_range("2000-01-01", periods=len(speed), freq="s") if times is None else times
+    clock, nowhere = Panel.of(speed, stamps), np.full(speed.shape[1], np.nan)
     field = Field("speed", settings.height or settings.hub_height)
-    source = MemorySource(clock.times, clock.step, Sites.at_points(nowhere, nowhere), {field: speed})
+    source = MemorySource(
+        stamps,
+        clock.step if len(stamps) > 1 else pd.Timedelta(hours=1),
+        Sites.at_points(nowhere, nowhere),
+        {field: speed},
+    )
     cf, starts = _step_means(source, settings, time)
     return cf.reshape(np.shape(wind)) if plain else _like(wind, cf, None if times is None else starts)
 

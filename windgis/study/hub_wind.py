@@ -94,6 +94,12 @@ class HubWind:
         by_location = np.zeros(len(self.source.sites), dtype=np.int64)
         by_location[sites["location"]] = which
         plant = self.plant(self.settings.hub_height, for_curve=True)
+        if self.source.step >= pd.Timedelta(days=1):
+            cancel = ", and means of u and v understate the speed" if len(plant.level.fields) > 1 else ""
+            warn(
+                "The wind has one value a day or fewer. A power curve on daily means overstates the variability and "
+                f"biases the capacity factor{cancel}. Prefer hourly data."
+            )
         plant = replace(plant, curves=in_use, curve_of_location=by_location, average_first=self.settings.average_first)
         return self.supply(plant, sites)
 

@@ -22,9 +22,12 @@ def scenario_row(name: str, folder: str, changes: dict[str, Any], results: Resul
     }
     row["available_km2"] = results.summary.get("land", {}).get("available_km2")
     sites = results.sites
-    if sites is not None and "cf" in sites:
+    if sites is not None and sites.technologies:  # the first technology's usable sites
+        usable = sites["available"] != 0 if "available" in sites else True
+        sites = sites.take(usable & (sites["technology"] == sites.technologies[0]))
+    if sites and "cf" in sites:
         row["mean_site_cf"] = np.nanmean(sites["cf"])
-    if sites is not None and "npv_per_mw" in sites:
+    if sites and "npv_per_mw" in sites:
         row["profitable_share"] = np.mean(sites["npv_per_mw"] > 0)
     return row | {"warnings": len(results.warnings), "folder": folder}
 
@@ -34,7 +37,8 @@ def add_comparison(results: Results, rows: list[dict[str, Any]]) -> None:
     chapter = results.chapter("scenarios", "Scenarios")
     caption = (
         "Mean, σ, CV, sites, energy and NPV are those of each scenario's own chosen portfolio. The profitable share "
-        "counts the sites with a positive NPV. Each scenario's full results are in its folder."
+        "counts the sites with a positive NPV (of wind, where there are several technologies). "
+        "Each scenario's full results are in its folder."
     )
     percent = tuple(name for name in ("mean", "sigma", "mean_site_cf", "profitable_share") if name in frame)
     chapter.tables.append(Table("scenarios", "Scenarios compared", frame, caption, percent))

@@ -85,12 +85,6 @@ def check_step(band: Band, stamps: Stamps, step: pd.Timedelta, request: Request,
             f"{name} holds monthly or longer means of the wind speed. Power is not linear in speed, so they do not "
             "give a capacity factor. Use hourly data, or daily at the least."
         )
-    if step >= pd.Timedelta(days=1):
-        cancel = ", and means of u and v understate the speed" if band.meaning != "speed" else ""
-        warn(
-            f"{name} has one wind value a day or fewer. A power curve on daily means overstates the variability and "
-            f"biases the capacity factor{cancel}. Prefer hourly data."
-        )
 
 
 def sample_locations(track: Track) -> IntArray:

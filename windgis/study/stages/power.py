@@ -99,11 +99,6 @@ def _wind(run: Run, source: Source, settings: Wind, chapter: Chapter) -> tuple[S
         )
         run.results.summary["wind"] = {"turbine": turbine, "hub_height": settings.hub_height, "profile": plant.method}
         sites = sites.assign(technology="wind", losses_included=plant.curves[0].losses_included)
-    if source.step >= pd.Timedelta(days=1):
-        warn(
-            f"The wind has one value per {describe(source.step).removeprefix('1 ')}. A power curve on such means "
-            "misstates output, most of all at calm sites. Use hourly wind if you can."
-        )
     return sites, supply
 
 
