@@ -73,18 +73,17 @@ def check_step(band: Band, stamps: Stamps, step: pd.Timedelta, request: Request,
         )
     if not monthly and np.sum(np.diff(stamps) < step * _UNEVEN) > len(stamps) / 100:
         warn(f"{name} has uneven time steps. Each value counts the same, so the closely sampled hours weigh more.")
-    if band.meaning not in WIND:
+    if band.meaning not in WIND or not monthly:
         return
-    if monthly and band.meaning != "speed":
+    if band.meaning != "speed":
         raise InputError(
             f"{name} holds monthly means of the wind components u and v. Winds from opposite sides cancel in such a "
             "mean, so it does not give the mean speed. Use hourly data."
         )
-    if monthly:
-        raise InputError(
-            f"{name} holds monthly or longer means of the wind speed. Power is not linear in speed, so they do not "
-            "give a capacity factor. Use hourly data, or daily at the least."
-        )
+    raise InputError(
+        f"{name} holds monthly or longer means of the wind speed. Power is not linear in speed, so they do not "
+        "give a capacity factor. Use hourly data, or daily at the least."
+    )
 
 
 def sample_locations(track: Track) -> IntArray:

@@ -1,0 +1,1 @@
+"""Reading a folder of results, and showing it in the project."""
