@@ -33,7 +33,9 @@ def compare(name: str, cf: FloatArray, cap: float, target: float) -> None:
     double = cf.astype(np.float64)
     trials = {end: best_of(lambda end=end: peer_frontier(double, cap, end), 1) for end in BACK_ENDS}
     fastest = min(trials, key=lambda end: trials[end][0])
-    theirs, peer = best_of(lambda: peer_frontier(double, cap, fastest), 2)
+    theirs, peer = trials[fastest]
+    if theirs < 10:
+        theirs, peer = best_of(lambda: peer_frontier(double, cap, fastest), 3)
     series = double @ np.array([point.weights for point in peer.turning_points]).T
     sigmas = [frontier.at_mean(mean).sigma for mean in series.mean(axis=0)]
     difference = np.abs(sigmas / series.std(axis=0, ddof=1) - 1).max()
@@ -43,6 +45,7 @@ def compare(name: str, cf: FloatArray, cap: float, target: float) -> None:
         f"({ours:.3f} s against {theirs:.2f} s, {fastest}; {len(frontier.means)} corners; σ within {difference:.0e})"
     )
     report(name, theirs / ours, "times faster than cvxcla", at_least=target, detail=detail)
+    print("    cvxcla's back ends, once each: " + ", ".join(f"{end} {trial[0]:.2f} s" for end, trial in trials.items()))
 
 
 def main() -> None:

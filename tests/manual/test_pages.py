@@ -35,8 +35,8 @@ def follow(page, folder):
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "era5").mkdir()
-    for month in (1, 2):
-        wind_dataset(28, seed=month, start=f"2019-0{month}-01").to_netcdf(tmp_path / "era5" / f"{month}.nc")
+    for month, days in ((1, 31), (2, 28)):
+        wind_dataset(days, seed=month, start=f"2019-0{month}-01").to_netcdf(tmp_path / "era5" / f"{month}.nc")
     geopandas.GeoSeries([box(23.95, 37.45, 24.7, 38.05)], crs=4326).to_file(tmp_path / "islands.gpkg")
     geopandas.GeoSeries([Point(24.3, 37.8).buffer(0.05)], crs=4326).to_crs(2100).to_file(tmp_path / "protected.gpkg")
     return tmp_path

@@ -94,6 +94,8 @@ def test_a_failed_run_leaves_earlier_results_and_no_run_removes_a_users_file(tmp
     assert {name for name in published(out) if name.startswith("layers/")} == {
         "layers/available.tif",
         "layers/available.qml",
+        "layers/available_km2.tif",
+        "layers/available_km2.qml",
         "layers/mine.tif",
         "layers/cf.qml",
     }

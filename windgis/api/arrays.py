@@ -53,7 +53,7 @@ def as_panel(cf: Any) -> tuple[Panel, pd.Index]:
         broken = ~np.isfinite(np.ones(len(array), dtype=array.dtype) @ array)
     if broken.any():
         raise InputError(
-            f"cf has missing or infinite values at {broken.sum()} site(s), such as {labels[broken.argmax()]!r}. "
+            f"cf has missing or infinite values at {broken.sum()} site(s), such as {labels.to_list()[broken.argmax()]!r}. "
             "A gap is not calm: drop those sites or steps, or run a study, which treats gaps and reports them."
         )
     if times is not None and not times.is_monotonic_increasing:

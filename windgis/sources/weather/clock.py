@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -154,9 +155,9 @@ def _real_dates(seconds: NDArray[np.int64], origin: str, calendar: str) -> Stamp
     """Model calendars keep their day and month. A 360-day year is spread evenly over the real one."""
     import cftime
 
-    def dates(offsets: object) -> NDArray[np.object_]:
+    def dates(offsets: Any) -> Any:
         with warnings.catch_warnings(action="ignore"):  # about year zero
-            return cftime.num2date(offsets, f"seconds since {origin}", calendar)
+            return cftime.num2date(offsets, f"seconds since {origin}", cast(Any, calendar))
 
     first = dates([int(seconds.min())])[0]
     of_day = 3600 * first.hour + 60 * first.minute + first.second
