@@ -32,7 +32,9 @@ def write_cutout(weather: Path, path: Path) -> Path:
 
 def with_atlite(path: Path, hub_height: float, hours_per_chunk: int) -> xr.DataArray:
     curve = load_curve(TURBINE)
-    turbine = {"V": curve.speed, "POW": curve.cf, "P": 1.0, "hub_height": hub_height}
+    # atlite holds a curve's last value beyond its table, so it is told where the turbine stops.
+    speed, cf = np.append(curve.speed, curve.speed[-1] + 1e-9), np.append(curve.cf, 0)
+    turbine = {"V": speed, "POW": cf, "P": 1.0, "hub_height": hub_height}
     cutout = atlite.Cutout(path, chunks={"time": hours_per_chunk})
     return cutout.wind(turbine, aggregate_time=None).resample(time="1D").mean().compute()
 

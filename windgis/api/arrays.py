@@ -52,8 +52,9 @@ def as_panel(cf: Any) -> tuple[Panel, pd.Index]:
     with np.errstate(invalid="ignore"):
         broken = ~np.isfinite(np.ones(len(array), dtype=array.dtype) @ array)
     if broken.any():
+        first = labels.to_list()[broken.argmax()]
         raise InputError(
-            f"cf has missing or infinite values at {broken.sum()} site(s), such as {labels.to_list()[broken.argmax()]!r}. "
+            f"cf has missing or infinite values at {broken.sum()} site(s), such as {first!r}. "
             "A gap is not calm: drop those sites or steps, or run a study, which treats gaps and reports them."
         )
     if times is not None and not times.is_monotonic_increasing:

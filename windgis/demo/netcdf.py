@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import netCDF4
@@ -10,6 +11,7 @@ import pandas as pd
 
 from windgis.model.arrays import FloatArray, IntArray
 from windgis.model.grid import Grid
+from windgis.model.threads import in_threads, usable_cores
 
 MISSING = 255
 CHUNK_DAYS = 92
@@ -38,18 +40,24 @@ def write_weather(
     chunk = (int(times.searchsorted(times[0] + pd.Timedelta(days=CHUNK_DAYS))), tile, tile)
     rows, columns = np.divmod(cells, grid.width)
     corners = np.stack([rows, columns], axis=1) // tile * tile
+
+    def block(variable: Variable, corner: IntArray) -> IntArray:
+        (top, left), places = corner, np.flatnonzero((corners == corner).all(axis=1))
+        # Missing cells read the last column, which is quicker than scattering the others.
+        source = np.full((min(tile, grid.height - top), min(tile, grid.width - left)), len(places))
+        source[rows[places] - top, columns[places] - left] = np.arange(len(places))
+        return _packed(variable, places).take(source, axis=1)
+
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts({"Conventions": "CF-1.8", "title": "Simulated weather, not a record", "simulated": "true"})
         _write_axes(file, grid, times)
         for variable in variables:
             stored = _define(file, variable, chunk)
-            for top, left in np.unique(corners, axis=0):
-                places = np.flatnonzero((corners == (top, left)).all(axis=1))
-                height, width = min(tile, grid.height - top), min(tile, grid.width - left)
-                # Missing cells read the last column, which is quicker than scattering the others.
-                source = np.full((height, width), len(places))
-                source[rows[places] - top, columns[places] - left] = np.arange(len(places))
-                stored[:, top : top + height, left : left + width] = _packed(variable, places).take(source, axis=1)
+            tiles = np.unique(corners, axis=0)
+            for (top, left), values in zip(
+                tiles, in_threads(partial(block, variable), list(tiles), usable_cores()), strict=True
+            ):
+                stored[:, top : top + values.shape[1], left : left + values.shape[2]] = values
 
 
 def _packed(variable: Variable, places: IntArray) -> IntArray:

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
@@ -41,6 +42,9 @@ def in_threads(function: Callable[[Any], T], items: Sequence[Any], threads: int)
     # Only a few items run ahead, so that finished results do not pile up and an error stops the work soon.
     pending: deque[Future[T]] = deque()
     pool = ThreadPoolExecutor(threads)
+    # glibc keeps freed memory for reuse up to the size of the largest block that it has seen freed (at most 32 MB).
+    # Without this, every block's scratch arrays go back to the system and are faulted in again, page by page.
+    np.empty(31 * 2**20, dtype=np.uint8)
     with one_blas_thread():
         try:
             for item in items:

@@ -17,7 +17,7 @@ from windgis.portfolio.critical_line import KKT_TOLERANCE, TIED, Path, Problem, 
 
 # The working set's factor rows take 8 bytes a value: about 130 MB.
 WORKING_VALUES = 16_000_000
-LEAST_WORKING_SITES = 1500
+LEAST_WORKING_SITES = 1000
 # With this many columns a float32 product still runs near the speed of memory.
 RANK = 32
 MOST_ROUNDS = 60
@@ -26,11 +26,13 @@ MOST_ROUNDS = 60
 def trace_all(covariance: Covariance, problem: Problem) -> tuple[Path, FloatArray]:
     """The path over all sites, and the factor rows of its support."""
     n_sites = covariance.n_sites
-    size = max(LEAST_WORKING_SITES, WORKING_VALUES // covariance.panel.n_steps)
     candidates = np.flatnonzero(problem.room > 0)
     _, best = fill_best_first(problem.reward, problem.room, problem.budget)
+    # A larger set needs fewer passes, which matters more the more sites there are and the more hold weight.
+    most = WORKING_VALUES // covariance.panel.n_steps
+    size = max(LEAST_WORKING_SITES, min(max(50 * len(best), len(candidates) // 50), most))
     working = candidates
-    if len(candidates) > size:
+    if len(candidates) > max(size, min(3 * size, most)):
         working = np.union1d(best, np.random.default_rng(0).choice(candidates, size // 2, replace=False))
     for attempt in range(MOST_ROUNDS):
         factor, ridge = covariance.factor(working)

@@ -11,12 +11,14 @@ from windgis.model.arrays import FloatArray, IntArray
 POINTS_PER_UNIT = 100  # of speed [m/s], in a curve's table
 # No wind is faster [m/s], so anything above is a fill value that the file did not declare.
 FASTEST = 120.0
+# Running sums in float32 lose nothing that matters over this many rows.
+FLUSH_ROWS = 128
 
 _BLOCK, _ROW = (types.Array(types.float32, dims, "C", readonly=True) for dims in (2, 1))
-_INDEX = types.Array(types.int64, 1, "C", readonly=True)
+_INDEX = types.Array(types.int32, 1, "C", readonly=True)
 _SIGNATURE = types.void(
     *(_BLOCK, _BLOCK, _BLOCK, _BLOCK, _ROW, types.float32, types.float32, _BLOCK, _ROW),
-    *(_BLOCK, _ROW, _INDEX, _BLOCK, _INDEX),
+    *(_BLOCK, _BLOCK, _INDEX, _BLOCK, _INDEX),
     *(types.float32[:, ::1], types.int32[:, ::1], types.float64[:, ::1]),
 )
 
@@ -45,14 +47,24 @@ def add_to_steps(
 
     The speed is `u`, or hypot(u, v). It is multiplied by `shear`, a table over its ratio to the other level's speed
     from `least_ratio` to `most_ratio`, by `factor` and by each site's `scale`; `moments` then gain its count, sum
-    and sum of squares. `density` is a factor for the curve alone. Site j's curve starts at `table[curve[j]]` and
-    is zero outside `limits[:, j]`. With no table, the speed itself is summed.
+    and sum of squares. `density` is a factor for the curve alone. `table` has rows of a value and a slope, and row 0
+    is zero. Site j's curve starts at row `curve[j]` and is zero outside `limits[:, j]`.
+    With no table, the speed itself is summed.
     """
     n_rows, n_sites = u.shape
-    zero, one = np.float32(0), np.float32(1)
+    zero, one, top = np.float32(0), np.float32(1), np.float32(FASTEST)
     speed, other = np.empty(n_sites, np.float32), np.empty(n_sites, np.float32)
-    total, count = np.zeros(n_sites), np.zeros(n_sites, np.int32)
-    seen, first, second = moments[0], moments[1], moments[2]
+    entry, running_sums = np.empty(n_sites, np.uint32), np.zeros((5, n_sites), np.float32)
+    total, count, seen, first, second = (
+        running_sums[0],
+        running_sums[1],
+        running_sums[2],
+        running_sums[3],
+        running_sums[4],
+    )
+    # A value and its slope move as one 64-bit word.
+    pairs, looked_up = table.reshape(-1).view(np.uint64), np.empty(n_sites, np.uint64)
+    halves = looked_up.view(np.float32)
     slowest, fastest = limits[0], limits[1]
     per_ratio = np.float32((len(shear) - 2) / (most_ratio - least_ratio))
     for t in range(n_rows):
@@ -65,39 +77,47 @@ def add_to_steps(
                     if len(other_v)
                     else other_u[t, j]
                 )
-                known = (low >= 0) & (low <= FASTEST) & (speed[j] >= 0) & (speed[j] <= FASTEST)
+                known = (low >= zero) & (low <= top) & (speed[j] >= zero) & (speed[j] <= top)
                 ratio = speed[j] / (low + np.float32(1e-9)) if known else one
                 other[j] = (min(max(ratio, least_ratio), most_ratio) - least_ratio) * per_ratio
                 speed[j] = speed[j] if known else -one
             for j in range(n_sites):
                 i = np.uint32(other[j])
                 speed[j] *= shear[i] + (other[j] - np.float32(i)) * (shear[i + np.uint32(1)] - shear[i])
+        if len(factor):
+            for j in range(n_sites):
+                speed[j] *= factor[t, j]
         for j in range(n_sites):
-            speed[j] *= scale[j] * factor[t, j] if len(factor) else scale[j]
-        for j in range(n_sites):
-            known = (speed[j] >= 0) & (speed[j] <= FASTEST)
-            value = np.float64(speed[j]) if known else 0.0
-            seen[j] += 1.0 if known else 0.0
+            value = speed[j] * scale[j]
+            known = (value >= zero) & (value <= top)
+            speed[j], value = value, value if known else zero
+            seen[j] += one if known else zero
             first[j] += value
             second[j] += value * value
         if len(density):
             for j in range(n_sites):
                 speed[j] *= density[t, j]
         for j in range(n_sites):
-            known = (speed[j] >= 0) & (speed[j] <= FASTEST)
-            count[j] += np.int32(known)
-            other[j] = one if (speed[j] >= slowest[j]) & (speed[j] <= fastest[j]) else zero
-            speed[j] = speed[j] if known else zero
+            count[j] += one if (speed[j] >= zero) & (speed[j] <= top) else zero
         if len(table):
+            # All but the look-up itself runs on vectors, so that has a loop of its own.
             for j in range(n_sites):
-                position = speed[j] * np.float32(POINTS_PER_UNIT)
+                running = (speed[j] >= slowest[j]) & (speed[j] <= fastest[j]) & (speed[j] <= top)
+                position = speed[j] * np.float32(POINTS_PER_UNIT) if running else zero
                 whole = np.int32(position)
-                k = np.uint64(curve[j] + whole)
-                speed[j] = other[j] * (table[k] + (position - np.float32(whole)) * (table[k + np.uint64(1)] - table[k]))
-        for j in range(n_sites):
-            total[j] += speed[j]
-        if t == n_rows - 1 or step[t + 1] != step[t]:
+                entry[j], other[j] = np.uint32(curve[j] + whole if running else 0), position - np.float32(whole)
+            for j in range(n_sites):
+                looked_up[j] = pairs[entry[j]]
+            for j in range(n_sites):
+                total[j] += halves[2 * j] + other[j] * halves[2 * j + 1]
+        else:
+            for j in range(n_sites):
+                total[j] += speed[j] if (speed[j] >= zero) & (speed[j] <= top) else zero
+        if t == n_rows - 1 or step[t + 1] != step[t] or t % FLUSH_ROWS == FLUSH_ROWS - 1:
             for j in range(n_sites):
                 sums[step[t], j] += total[j]
-                counts[step[t], j] += count[j]
-                total[j], count[j] = 0.0, 0
+                counts[step[t], j] += np.int32(count[j])
+            for i, part in enumerate((seen, first, second)):
+                for j in range(n_sites):
+                    moments[i, j] += part[j]
+            running_sums[:] = 0

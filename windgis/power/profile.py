@@ -27,8 +27,8 @@ def log_law(height: FloatArray | float, hub_height: float, roughness: FloatArray
     """
     ceiling = MOST_ROUGHNESS_SHARE * np.minimum(height, hub_height)
     dtype = np.asarray(roughness).dtype
-    rough = np.log(np.clip(roughness, LEAST_ROUGHNESS, ceiling.astype(dtype)))
-    return (np.log(hub_height).astype(dtype) - rough) / (np.log(height).astype(dtype) - rough)
+    log_roughness = np.log(np.clip(roughness, LEAST_ROUGHNESS, ceiling.astype(dtype)))
+    return 1 + np.log(hub_height / height).astype(dtype) / (np.log(height).astype(dtype) - log_roughness)
 
 
 def power_law(height: FloatArray | float, hub_height: float, exponent: FloatArray | float) -> FloatArray:

@@ -1,6 +1,7 @@
 """Sums of samples per step, and the arguments with which the fused kernel adds to them."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,8 +45,7 @@ class StepSums:
 
         n_sites = self.sums.shape[1]
         shear, least, most = _shear_table(*samples.heights) if samples.heights else (np.empty(0), 0.0, 1.0)
-        speeds = np.arange(kernel.FASTEST * kernel.POINTS_PER_UNIT + 2) / kernel.POINTS_PER_UNIT
-        table = np.array([np.interp(speeds, curve.speed, curve.cf) for curve in samples.curves]).ravel()
+        table, starts = _curve_table(samples.curves, kernel.FASTEST, kernel.POINTS_PER_UNIT)
         curve = np.broadcast_to(samples.curve_of_site, n_sites).astype(np.int64)
         limits = np.array([curve.speed[[0, -1]] for curve in samples.curves] or [np.array([0, kernel.FASTEST])])
         kernel.add_to_steps(
@@ -57,10 +57,10 @@ class StepSums:
             _single(samples.factor),
             _single(np.broadcast_to(samples.scale, n_sites)),
             _single(samples.density),
-            _single(table),
-            curve * len(speeds),
+            table,
+            starts[curve],
             _single(limits.T[:, curve]),
-            step.astype(np.int64),
+            step.astype(np.int32),
             self.sums,
             self.counts,
             self.moments,
@@ -76,6 +76,19 @@ def _pair(blocks: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
     return first, second
 
 
+@lru_cache(maxsize=8)
+def _curve_table(curves: tuple[PowerCurve, ...], fastest: float, points_per_unit: int) -> tuple[FloatArray, IntArray]:
+    """The kernel's table of these curves, and the row at which each starts."""
+    if not curves:
+        return _UNUSED, np.zeros(1, dtype=np.int32)
+    speeds = np.arange(fastest * points_per_unit + 2) / points_per_unit
+    values = np.concatenate([[0.0], *(np.interp(speeds, curve.speed, curve.cf) for curve in curves)])
+    table = np.column_stack([values, np.diff(values, append=0)])
+    table[0] = 0
+    return _single(table), 1 + len(speeds) * np.arange(len(curves), dtype=np.int32)
+
+
+@lru_cache(maxsize=64)
 def _shear_table(height: float, other_height: float, hub_height: float) -> tuple[FloatArray, float, float]:
     """The power law's factor against the ratio of the two levels' speeds, and the range of that ratio."""
     least, most = sorted((height / other_height) ** exponent for exponent in EXPONENT_RANGE)

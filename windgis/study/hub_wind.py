@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from windgis.model.curve import PowerCurve
 from windgis.model.notices import warn
 from windgis.model.sites import Sites
 from windgis.model.source import Source
+from windgis.model.threads import in_threads
 from windgis.power import curves, profile
 from windgis.power.wind import WindPlant, air_fields, wind_at_hub
 from windgis.sources.curves import load_curve
@@ -25,6 +27,7 @@ from windgis.study.schema.wind import WindModel
 
 UPLAND = 400.0  # [m] McLean (2008), TradeWind WP2.6
 TERRAINS = ("lowland", "upland", "offshore")
+READ_AHEAD_THREADS = 2
 
 
 def turbine_curve(
@@ -124,11 +127,17 @@ class HubWind:
         binning = steps_for([supply], "native", *self.time.limits).binnings[0]
         rows = np.argsort(supply.locations, kind="stable")
         job = Job(self.source, supply.plant, supply.locations[rows], binning, "")
-        for task in (task for chain in plan_tasks(job) for task in chain):
-            for start, stop in pairwise(task.cuts.tolist()):
-                steps, locations, source = slice(start, stop), job.locations[task.columns], _ReadOnce(self.source)
-                speeds = {height: plant.native(source, steps, locations) for height, plant in plants.items()}  # type: ignore[arg-type]
-                yield self.source.times[steps], rows[task.columns], speeds
+        tasks = (task for chain in plan_tasks(job) for task in chain)
+        reads = [(slice(*cut), task.columns) for task in tasks for cut in pairwise(task.cuts.tolist())]
+
+        def block(read: tuple[slice, IntArray]) -> tuple[pd.DatetimeIndex, IntArray, dict[float, FloatArray]]:
+            steps, columns = read
+            source: Any = _ReadOnce(self.source)
+            speeds = {height: plant.native(source, steps, job.locations[columns]) for height, plant in plants.items()}
+            return self.source.times[steps], rows[columns], speeds
+
+        # The next blocks are read while the caller works on this one.
+        yield from in_threads(block, reads, READ_AHEAD_THREADS)
 
 
 class _ReadOnce:

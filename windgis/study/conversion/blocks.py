@@ -18,7 +18,7 @@ from windgis.study.fingerprints import digest
 from windgis.study.workers import Workers
 
 # Values per variable. A read of the first size stays in the processor's cache; no read passes the second.
-READ_VALUES, MOST_READ_VALUES = 1_000_000, 16_000_000
+READ_VALUES, MOST_READ_VALUES = 2_000_000, 16_000_000
 # A block is the unit of work that is saved: several seconds of reading at most, and 32 MB of sums.
 BLOCK_READ_VALUES, BLOCK_SUMS = 500_000_000, 8_000_000
 LEAST_BLOCKS = 12
