@@ -124,7 +124,7 @@ class Covariance:
 
 
 # Values of float64 scratch that stay in the processor's cache while they are used several times.
-_SCRATCH_VALUES = 60_000
+_SCRATCH_VALUES = 250_000
 
 
 def _chunks(count: int, width: int) -> list[slice]:
@@ -141,7 +141,7 @@ def _sums(block: FloatArray, later: IntArray | None, earlier: IntArray | None = 
     for chunk in _chunks(count, block.shape[1]):
         values = block[chunk if later is None else later[chunk]].astype(np.float64)
         values -= origin if earlier is None else block[earlier[chunk]]
-        total += values.sum(axis=0)
+        total += np.ones(len(values)) @ values
         squares += np.einsum("ij,ij->j", values, values)
     mean, about_mean = origin + total / count, np.maximum(squares - total**2 / count, 0)
     return np.array([mean, about_mean, about_mean + count * mean**2])
@@ -157,6 +157,6 @@ def _moments(block: FloatArray, _: slice, rows: Rows, steps: IntArray | None) ->
 
 
 def _products(block: FloatArray, _: slice, series: FloatArray) -> FloatArray:
-    width = max(64, 4 * _SCRATCH_VALUES // len(block))
+    width = max(64, _SCRATCH_VALUES // len(block))
     strips = (block[:, start : start + width] for start in range(0, block.shape[1], width))
     return np.concatenate([(series.T @ strip.astype(np.float64, copy=False)).T for strip in strips])

@@ -18,8 +18,8 @@ from windgis.portfolio.critical_line import KKT_TOLERANCE, TIED, Path, Problem, 
 # The working set's factor rows take 8 bytes a value: about 130 MB.
 WORKING_VALUES = 16_000_000
 LEAST_WORKING_SITES = 1000
-# With this many columns a float32 product still runs near the speed of memory.
-RANK = 32
+# More dimensions clear more sites, but by then cost more than pricing those sites exactly.
+RANK = 12
 MOST_ROUNDS = 60
 
 
