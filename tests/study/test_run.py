@@ -99,6 +99,15 @@ def test_a_failed_run_leaves_earlier_results_and_no_run_removes_a_users_file(tmp
         "layers/mine.tif",
         "layers/cf.qml",
     }
+    windgis.run(study, only="statistics")
+    assert published(out) == before | {"layers/cf.qml": (out / "layers" / "cf.qml").read_bytes()} != before
+
+
+def test_a_study_in_a_results_folder_reruns_in_place(tmp_path):
+    study = write_study(tmp_path)
+    assert windgis.run(study, only="land").folder == tmp_path / "results"
+    windgis.run(study, tmp_path, only="land")
+    assert windgis.run(study, only="land").folder == tmp_path
 
 
 def test_a_users_file_with_a_results_name_is_not_overwritten(tmp_path):

@@ -66,6 +66,7 @@ def test_a_fault_is_named_with_its_key_and_remedy(load, text, message):
         lambda text: text.encode("utf-16"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace("new/a", "new/\\u0061").encode(),
         lambda text: text.replace("new/a", "new\\a").encode(),
         lambda text: text.replace("new/a", "new\\\\a").encode(),
         lambda text: text.replace('"new/a.nc"', "'new\\a.nc'").encode(),

@@ -15,6 +15,7 @@ import pandas as pd
 from windgis.model.errors import InputError, suggestion
 from windgis.model.notices import WindgisWarning
 from windgis.sources.vectors import plainly_named
+from windgis.study.folder import default_folder
 from windgis.study.loading import load_study
 from windgis.study.running import run_study
 
@@ -89,11 +90,12 @@ def run(
 ) -> StudyResults:
     """Run a study file, or the same keys as a mapping, and write its results to `out`.
 
-    `out` defaults to `results` beside the study file. `overrides` sets dotted keys, as in `{"finance.price": 80}`.
+    `out` defaults to `results` beside the study file, or to its own folder if that holds results.
+    `overrides` sets dotted keys, as in `{"finance.price": 80}`.
     `only` limits the run to those stages and what they need. `scheduler` is the address of a dask cluster.
     """
     file = load_study(study, overrides)
-    folder = (file.folder / "results" if out is None else Path(out)).expanduser().absolute()
+    folder = (default_folder(file.folder) if out is None else Path(out)).expanduser().absolute()
     for message in run_study(file, folder, [only] if isinstance(only, str) else only, scheduler).warnings:
         warnings.warn(message, WindgisWarning, stacklevel=2)
     return StudyResults(folder)

@@ -20,10 +20,11 @@ def run(
 
     def work(listener: Any) -> Any:
         from windgis.study.document import parse_settings
+        from windgis.study.folder import default_folder
         from windgis.study.loading import load_study
         from windgis.study.running import run_study
 
-        folder = out or study.parent / "results"
+        folder = out or default_folder(study.parent)
         return run_study(
             load_study(study, parse_settings(settings or ())), folder, only or (), scheduler, listener
         ), folder

@@ -15,6 +15,7 @@ Document = dict[str, Any]
 # Far above any study, and small enough to refuse a data file given by mistake at once.
 MOST_BYTES = 1_000_000
 _WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|\.{0,2}|[^"\\\n]+)(?:\\[^"\\\n]+)+\.[A-Za-z0-9*]{1,8})"')
+_SEPARATOR = re.compile(r"\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")  # a letter may be written as an escape
 _HINTS = (
     (r"[“”‘’«»]", "Use straight quotes."),
     (r"\\", "Write paths with forward slashes, or between single quotes."),
@@ -37,7 +38,7 @@ def read_document(path: Path) -> Document:
         .replace("=\N{NO-BREAK SPACE}", "= ")
     )
     # In "data\\new.nc" TOML would read a line break, where the user means a folder.
-    text = _WINDOWS_PATH.sub(lambda match: match[0].replace("\\", "/"), text)
+    text = _WINDOWS_PATH.sub(lambda match: _SEPARATOR.sub("/", match[0]), text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -71,9 +71,11 @@ class OutputFolder:
         """Move the staged files into place, and remove the earlier run's other files, unless the user changed them."""
         changed = [name for name, content in self._files.items() if checksum(self.path / name) != content]
         self._refuse_foreign(changed)
-        stale = [name for name in self._old_files if name not in self._files and self._is_as_written(name)]
+        unused = [name for name in self._old_files if name not in self._files and (self.path / name).exists()]
+        stale = list(filter(self._is_as_written, unused))
+        files = {name: self._old_files[name] for name in unused if name not in stale} | self._files
         (self.staging / PRIVATE).mkdir()
-        (self.staging / _RECORD).write_text(json.dumps({"files": self._files, "jobs": self._jobs}), encoding="ascii")
+        (self.staging / _RECORD).write_text(json.dumps({"files": files, "jobs": self._jobs}), encoding="ascii")
         # Whoever waits for the summary finds everything else in place.
         changed = [*sorted(changed, key=lambda name: name == "summary.json"), _RECORD]
         for name in changed:
@@ -121,6 +123,11 @@ class OutputFolder:
                 (self._backup / name).replace(self.path / name)
         self._journal.unlink(missing_ok=True)
         shutil.rmtree(self._backup, ignore_errors=True)
+
+
+def default_folder(beside: Path) -> Path:
+    """`results` in a study's folder; or that folder itself if it already holds results, as the demo's does."""
+    return beside if (beside / _RECORD).is_file() else beside / "results"
 
 
 @contextmanager

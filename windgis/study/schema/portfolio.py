@@ -65,7 +65,7 @@ AmountOrRaster = Annotated[float | Path, PlainValidator(_amount_or_raster, json_
 
 
 class Limit(Section):
-    """[[portfolio.limits]]: the least or most new capacity in a zone, of a technology, or both."""
+    """The least or most new capacity in a zone, of a technology, or both."""
 
     zone: str | tuple[str, ...] | None = None
     """A zone's name, a list of zones that count together, or `"*"` for each zone in turn."""
@@ -97,7 +97,7 @@ class Limit(Section):
 
 
 class Fleet(Features):
-    """[portfolio.fleet]: farms that stand already. They stay, and the new capacity is chosen to suit them."""
+    """Farms that stand already. They stay, and the new capacity is chosen to suit them."""
 
     source: InputPath | None = None  # type: ignore[assignment]
     """Points or polygons: a vector file, or a table with positions or WKT. Default: the measured plants."""
@@ -110,7 +110,7 @@ class Fleet(Features):
 
 
 class Plan(Section):
-    """[portfolio.plan]: rules that make the chosen portfolio one that can be built."""
+    """Rules that make the chosen portfolio one that can be built."""
 
     max_sites: PositiveInt | None = None
     """The most farms."""

@@ -16,7 +16,7 @@ class WindModel(Section):
     """A name from `windgis turbines`; a power-curve file; a table with the parametric curve's keys; `"epc"` for the
     equivalent power curve of each site's terrain; or `"epc-lowland"`, `"epc-upland"` or `"epc-offshore"`."""
     hub_height: float = Field(100.0, ge=1, le=500)
-    """[m above ground]"""
+    """The height of the hub above ground [m]."""
     height: float | None = Field(None, gt=0, le=1000)
     """The height of the wind in the source [m], where the file does not say."""
     shear: Literal["auto", "log", "power"] = "auto"
