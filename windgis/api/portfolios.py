@@ -152,7 +152,9 @@ def _problem(
     floors, caps = checked_bounds(by_label(lower, labels, "lower"), by_label(upper, labels, "upper"), len(labels))
     if floors.min() < 0:
         raise InputError("lower must be 0 or more: a site cannot hold negative capacity.")
-    bounds = [Rule("lower", low=floors)] * bool(floors.any()) + [Rule("upper", high=caps)] * bool(np.min(upper) < 1)
+    bounds = [Rule("lower", low=floors)] * bool(floors.any()) + [Rule("upper", high=caps)] * bool(
+        np.asarray(upper).min() < 1
+    )
     constraints = constraints_of(settings, sites, Ground()).adding(*bounds)
     fleet = None if settings.fleet is None else place_fleet(settings.fleet, sites).weights(settings.capacity_mw)
     objectives = {settings.objective, *settings.compare}

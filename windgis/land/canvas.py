@@ -25,7 +25,7 @@ def projected(bounds: Bounds, crs: str, near: float | None = None) -> Bounds:
     known = np.isfinite(x + y)
     if not known.any():
         raise InputError(f"The study's area cannot be shown in the coordinate system {crs[:60]}. Choose another.")
-    return x[known].min(), y[known].min(), x[known].max(), y[known].max()
+    return float(x[known].min()), float(y[known].min()), float(x[known].max()), float(y[known].max())
 
 
 def grid_over(bounds: Bounds, crs: str, resolution: float | None) -> Grid:

@@ -32,7 +32,7 @@ def checked_bounds(lower: ArrayLike, upper: ArrayLike, n_sites: int) -> tuple[Fl
             f"The floors of the {n_sites} sites sum to {floors.sum():.6g}, which is {floors.sum() - 1:.6g} over 1. "
             f"Lower them (an equal floor must be at most {1 / n_sites:.6g})."
         )
-    return floors, np.minimum(caps, floors + max(0.0, 1 - floors.sum()))
+    return floors, np.minimum(caps, floors + max(0.0, 1 - float(floors.sum())))
 
 
 def _per_site(name: str, bound: ArrayLike, n_sites: int) -> FloatArray:

@@ -21,7 +21,7 @@ DUST = 1e-8
 
 def solve_points(covariance: Covariance, problem: Problem) -> tuple[Path, FloatArray]:
     """Optimal points in place of corners, placed where the chords are furthest from the frontier."""
-    scale = covariance.variance.max() or 1.0
+    scale = float(covariance.variance.max()) or 1.0
 
     def risk(x: FloatArray) -> float:
         return covariance.variance_of(x) / 2 + float(problem.linear @ x)

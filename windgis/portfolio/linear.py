@@ -53,7 +53,7 @@ def vertex_or_none(constraints: Constraints, reward: FloatArray) -> FloatArray |
     lower, room = constraints.lower, constraints.upper - constraints.lower
     if room.min() < -FEASIBLE or lower.sum() > 1 + FEASIBLE or constraints.upper.sum() < 1 - FEASIBLE:
         return None
-    greedy = lower + fill_best_first(reward, room, max(1 - lower.sum(), 0.0))[0]
+    greedy = lower + fill_best_first(reward, room, max(1 - float(lower.sum()), 0.0))[0]
     if constraints.allows(greedy, ON_BOUND):
         return greedy
     return _sift(constraints, reward / max(np.abs(reward).max(), 1e-300), constraints.low, greedy > lower)
@@ -118,11 +118,11 @@ def _shortfall(conflict: Constraints) -> str:
         return f" The floor is above the cap at {(crossed > FEASIBLE).sum():,} site(s), by up to {crossed.max():.4g}."
     if conflict.lower.sum() > 1 + FEASIBLE:
         return f" The floors sum to {conflict.lower.sum():.6g}, which is {conflict.lower.sum() - 1:.4g} over 1."
-    most: float | None = conflict.upper.sum()
+    most: float | None = float(conflict.upper.sum())
     if len(conflict.low) > 1:
         any_total = np.append(0.0, conflict.low[1:])
         partial = _sift(conflict, np.ones(conflict.n_sites), any_total, np.zeros(conflict.n_sites, dtype=bool))
-        most = None if partial is None else partial.sum()
+        most = None if partial is None else float(partial.sum())
     if not most:
         return ""
     return f" Only {100 * most:.4g}% of the capacity can be placed, a share of {1 - most:.4g} too little."

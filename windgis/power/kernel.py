@@ -117,7 +117,7 @@ def add_to_steps(
             for j in range(n_sites):
                 sums[step[t], j] += total[j]
                 counts[step[t], j] += np.int32(count[j])
-            for i, part in enumerate((seen, first, second)):
+            for power, part in enumerate((seen, first, second)):
                 for j in range(n_sites):
-                    moments[i, j] += part[j]
+                    moments[power, j] += part[j]
             running_sums[:] = 0

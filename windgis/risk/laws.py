@@ -74,7 +74,7 @@ def fit_gompertz(sizes: FloatArray, cf: FloatArray) -> Gompertz:
         return Gompertz(float(x[0]), np.exp(x[1 : levels + 1]), np.exp(x[levels + 1 :]), np.zeros(levels))
 
     # The shortfall of a mean of N draws falls as 1/√N.
-    limit = min(cf.max() + 0.05 * np.ptp(cf), 1.0)
+    limit = min(float(cf.max() + 0.05 * np.ptp(cf)), 1.0)
     b = np.log(limit / np.maximum(cf[0], 1e-3 * limit)).clip(1e-6) * np.sqrt(sizes[0])
     start = np.array([limit, *np.log(b), *np.full(levels, np.log(0.5))])
     bounds = ([0, *[-3 * LOG_SHAPE_BOUND] * 2 * levels], [1, *[LOG_SHAPE_BOUND] * levels, *[2.0] * levels])

@@ -40,7 +40,7 @@ def weibull_from_moments(mean: FloatArray, sigma: FloatArray) -> tuple[FloatArra
     return mean / gamma(1 + 1 / shape), shape
 
 
-def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+def ratio(numerator: FloatArray | IntArray, denominator: FloatArray | IntArray) -> FloatArray:
     """The quotient, and NaN where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
 

@@ -106,7 +106,7 @@ def _content(path: Path, size: int, _times: tuple[int, int]) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
         hasher = hashlib.sha256(size.to_bytes(8))
         for position in np.linspace(0, size - _SAMPLE_BYTES, 16).astype(np.int64):
-            file.seek(position)
+            file.seek(int(position))
             hasher.update(file.read(_SAMPLE_BYTES))
         return hasher.hexdigest()
 

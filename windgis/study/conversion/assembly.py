@@ -79,7 +79,7 @@ class Assembler:
         coverage = [means.coverage() for means, _ in parts]
         present = np.all([any_site for any_site, _ in coverage], axis=0)
         missing = [
-            1 - per_site[columns] / max(any_site.sum(), 1)
+            1 - per_site[columns] / max(int(any_site.sum()), 1)
             for (any_site, per_site), (_, columns) in zip(coverage, parts, strict=True)
         ]
         kept = [share <= (1 if keep_all else MOST_MISSING + 1e-12) for share in missing]

@@ -89,7 +89,7 @@ def _what(siting: Siting) -> Iterator[str]:
     shares = siting.shares["chosen"]
     rows = np.flatnonzero(shares)
     held = siting.sites.take(rows).table.assign(share=shares[rows])
-    whole = _amount(siting, shares.sum()) if siting.settings.capacity_mw else "the capacity"
+    whole = _amount(siting, float(shares.sum())) if siting.settings.capacity_mw else "the capacity"
     mix = ""
     if len(siting.sites.technologies) > 1 and held["technology"].nunique() == 1:
         mix = f", all {_technology(held['technology'].iloc[0])}"

@@ -140,7 +140,7 @@ def marginal_sigma(problem: Problem) -> tuple[float, float, FloatArray]:
     """The fleet's mean and σ, and the slope of that σ as a share of the fleet moves to each site."""
     weights = problem.fixed / problem.fixed.sum()
     pull = problem.sample.times(weights)
-    sigma = float(max(pull @ weights, 0.0) ** 0.5)
+    sigma = max(float(pull @ weights), 0.0) ** 0.5
     return float(problem.sample.mean @ weights), sigma, pull / (sigma or np.nan) - sigma
 
 
