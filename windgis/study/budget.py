@@ -10,7 +10,7 @@ from windgis.model.errors import InputError
 from windgis.model.threads import usable_cores
 from windgis.study.schema.compute import Compute
 
-# Measured with benchmarks/scale.py: the libraries with a stage's scratch, one thread's blocks, and a site's layers.
+# Upper estimates from runs of up to a million cells: libraries and scratch, a thread's blocks, a site's layers.
 FIXED_BYTES = 700e6
 THREAD_BYTES = 150e6
 SITE_BYTES = 2500
