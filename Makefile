@@ -1,18 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-engine test-qgis lint plugin bench docs clean
+.PHONY: demo test lint plugin bench docs clean
 
 demo: .venv/installed
 	$(BIN)/windgis demo -o windgis-demo
 
-test: test-engine test-qgis
-
 # One thread per test process: the processes already fill the cores.
-test-engine: .venv/installed-dev
+test: .venv/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --ignore tests/qgis
-
-test-qgis: .venv/installed-dev
 	bash tests/qgis/run
 
 lint: .venv/installed-dev
