@@ -73,6 +73,16 @@ def test_loading_again_keeps_the_layers_the_choice_of_map_and_the_users_own(earl
     assert tree.visible_role(group, results) == "layers/npv.qml"
 
 
+@pytest.fixture
+def still_canvas(qgis_canvas):
+    """No drawing in the background: GDAL can fail to open a GeoPackage that another thread is opening."""
+    qgis_canvas.setRenderFlag(False)
+    qgis_canvas.waitWhileRendering()
+    yield
+    qgis_canvas.setRenderFlag(True)
+
+
+@pytest.mark.usefixtures("still_canvas")
 def test_during_a_run_no_output_is_open_and_the_map_stays(earlier, tmp_path):
     project = QgsProject.instance()
     tree.load(Results.read(earlier), project)
